@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from autotune.algorithms.crossover import opposite, random_crossover
-from autotune.algorithms.kits import KITS, Kit
+from autotune.algorithms.kits import KITS, Kit, Tenures
 from autotune.algorithms.pool import Pool, by_range, by_rank, populate
 from autotune.algorithms.run import Run, Solution
 
@@ -60,6 +60,8 @@ def hybrid(
     depth: float,
     tenure: int,
     entry_share: float,
+    tenure_growth: float,
+    tenure_spread: float,
     population: int,
     replacement: str,
     quality_weight: float,
@@ -67,14 +69,13 @@ def hybrid(
     restart_after: int,
     **breeding: Any,
 ) -> None:
-    kit = KITS[run.instance.objective](run, move, math.ceil(depth * run.n), tenure, entry_share)
+    tenures = Tenures(tenure, entry_share, tenure_growth, tenure_spread)
+    kit = KITS[run.instance.objective](run, move, math.ceil(depth * run.n), tenures)
     while True:
         breeder = Breeder(run, kit, **breeding)
         founders = populate(run, population, breeder.founder)
-        pool, best = (
-            Pool(founders, quality_weight, by_rank if replacement == "rank" else by_range),
-            founders[0].value,
-        )
+        pool = Pool(founders, quality_weight, by_rank if replacement == "rank" else by_range)
+        best = founders[0].value
         while breeder.failures < restart_after:
             pool.offer(kit.improve(child := breeder.child(pool)))
             if run.rng.random() < opposite_rate:

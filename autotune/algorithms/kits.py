@@ -1,5 +1,7 @@
 """The papers' operators behind one interface for each objective, for `hybrid` to combine."""
 
+import math
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +20,23 @@ from autotune.kernels.farthest import rotate
 CANDIDATES = 5  # of a greedy perturbation, as in `its`
 TENURE_PERIOD = 100  # of a swap search, as in `tabu`
 JITTER = 1.0  # of a drop-add search, as in `drop-add`
+USUAL_SIDE = 100  # the min(m, n - m) at which a tenure is as given
+
+
+@dataclass(frozen=True)
+class Tenures:
+    """Tenures that grow with the instance, and vary from one local search to the next."""
+
+    tenure: int
+    entry_share: float
+    growth: float
+    spread: float
+
+    def draw(self, run: Run) -> tuple[int, int]:
+        """The wait of a dropped item, and the stay of an added one."""
+        size = min(run.m, run.n - run.m) / USUAL_SIDE
+        wait = self.tenure * size**self.growth * math.exp(self.spread * run.rng.uniform(-1, 1))
+        return max(1, round(wait)), round(self.entry_share * wait)
 
 
 class Kit(Protocol):
@@ -34,23 +53,25 @@ class Kit(Protocol):
 
 
 class SumKit:
-    def __init__(self, run: Run, move: str, patience: int, tenure: int, entry_share: float) -> None:
-        self.run, self.walker, self.move = run, Walker(run), move
-        self.swaps = SwapTabu(
-            self.walker,
-            tenure=tenure,
-            entry_share=entry_share,
-            tenure_period=TENURE_PERIOD,
-            tabu_patience=patience,
-        )
-        stay = round(entry_share * tenure)
-        self.flips = FlipRule(run.m, UNLIMITED, patience, UNLIMITED, tenure, stay, JITTER, False)
+    def __init__(self, run: Run, move: str, patience: int, tenures: Tenures) -> None:
+        self.run, self.walker = run, Walker(run)
+        self.move, self.patience, self.tenures = move, patience, tenures
 
     def improve(self, start: np.ndarray) -> Solution:
+        wait, stay = self.tenures.draw(self.run)
+        if 2 * self.run.m > self.run.n:  # choosing those to leave out is the same kind of problem
+            wait, stay = max(1, stay), wait
         if self.move == "pairs":
-            return self.swaps(start)
+            return SwapTabu(
+                self.walker,
+                tenure=wait,
+                entry_share=stay / wait,
+                tenure_period=TENURE_PERIOD,
+                tabu_patience=self.patience,
+            )(start)
+        rule = FlipRule(self.run.m, UNLIMITED, self.patience, UNLIMITED, wait, stay, JITTER, False)
         self.walker.move_to(start)
-        return self.walker.improve(drop_add, self.flips, None, None)
+        return self.walker.improve(drop_add, rule, None, None)
 
     def construct(self) -> np.ndarray:
         first = self.run.flags(self.run.rng.integers(self.run.n, size=1))
@@ -66,17 +87,18 @@ class SumKit:
 
 
 class MinKit:
-    def __init__(self, run: Run, move: str, patience: int, tenure: int, entry_share: float) -> None:
-        self.run, self.spreader, self.move = run, Spreader(run), move
-        self.rotation = tenure, JITTER, bounded(run, patience), None
-        stay = round(entry_share * tenure)
-        self.separator = Separator(run, wait=tenure, stay=stay, jitter=JITTER, patience=patience)
+    def __init__(self, run: Run, move: str, patience: int, tenures: Tenures) -> None:
+        self.run, self.spreader = run, Spreader(run)
+        self.move, self.patience, self.tenures = move, bounded(run, patience), tenures
+        self.separator = Separator(run, wait=1, stay=0, jitter=JITTER, patience=patience)
 
     def improve(self, start: np.ndarray) -> Solution:
+        wait, stay = self.tenures.draw(self.run)
         begun = self.spreader.move_to(start, self.run.m)
         if self.move == "pairs":
+            self.separator.rule = self.separator.rule._replace(wait=wait, stay=stay)
             return self.separator.climb(start, begun)[1]
-        return self.spreader.improve(rotate, *self.rotation)
+        return self.spreader.improve(rotate, wait, JITTER, self.patience, None)
 
     def construct(self) -> np.ndarray:
         return self.spreader.move_to(self.run.random_subset(), 1).member
