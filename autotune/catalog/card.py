@@ -60,11 +60,6 @@ class Card:
         return self.search is not None
 
     @property
-    def in_process(self) -> bool:
-        """Whether a run is made on the calling thread, and not in a child process."""
-        return self.built_in
-
-    @property
     def gives_cost(self) -> bool:
         return self.objectives == ("cost",)
 

@@ -109,7 +109,7 @@ def _outcome(card: Card, instance: AnyInstance, answer: Any, seconds: float, bud
 
 def _stopped(value: float, seconds: float, budget: Budget) -> str:
     """The limit that the solver is taken to have met."""
-    if budget.target is not None and value >= budget.target:
+    if budget.reached(value):
         return "target"
     if seconds >= 0.9 * (budget.time or math.inf):  # a solver keeps a margin
         return "time"

@@ -23,14 +23,14 @@ depth = { type = "int", low = 1, high = 51, when = { mode = "deep" } }
 def test_format_1_keeps_opening_with_the_digest_that_portfolios_hold():
     card = read_card(Path(__file__).parents[1] / "formats" / "card-1.toml")
     assert card.configure({"mode": "deep"}) == {"heat": 1.0, "mode": "deep", "depth": 26}
-    assert (card.objectives, card.timeout, card.in_process) == (("max-sum", "max-min"), 30, False)
+    assert (card.objectives, card.timeout, card.built_in) == (("max-sum", "max-min"), 30, False)
     assert card.digest == "93f4f13a6946c280792bdda5"
 
 
 @pytest.mark.parametrize("name", built_in_names())
 def test_a_shipped_card_gives_its_own_active_defaults(name):
     card = find_card(name)
-    assert card.name == name and card.built_in and card.in_process
+    assert card.name == name and card.built_in
     assert card.paper.keys() <= read_toml(shipped("solvers") / f"{name}.toml").get("defaults", {}).keys()
 
 

@@ -41,6 +41,13 @@ def run(card, instance, seed=7, **params):
     return run_solver(card, instance, card.configure(params), Budget(time=30), seed)
 
 
+def test_a_target_is_met_but_for_rounding(solver, instance):
+    card, value = solver("function", "return [0, 1, 5]"), instance.value([0, 1, 5])
+    for target, met in ((value * (1 + 1e-15), True), (value * (1 + 1e-9), False)):
+        outcome = run_solver(card, instance, {}, Budget(time=30, target=target), 0)
+        assert (outcome.stopped == "target") == met
+
+
 def eventually(condition):
     for _ in range(3000):
         if condition():
