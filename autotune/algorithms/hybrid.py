@@ -50,6 +50,8 @@ class Breeder:
         swaps = 1 + (self.failures % most if self.adaptive else int(self.run.rng.integers(most)))
         if self.perturbation == "greedy":
             return self.kit.perturb(parent, swaps)
+        if self.perturbation == "couples":
+            return self.kit.recouple(parent, swaps)
         return self.run.redraw(parent.member, swaps)
 
 

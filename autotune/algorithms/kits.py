@@ -14,10 +14,12 @@ from autotune.algorithms.spreader import Spreader
 from autotune.algorithms.tabu import SwapTabu
 from autotune.algorithms.threshold import Separator
 from autotune.algorithms.walker import Walker
+from autotune.kernels.couples import swap_couples
 from autotune.kernels.drop_add import FlipRule, drop_add
 from autotune.kernels.farthest import rotate
 
 CANDIDATES = 5  # of a greedy perturbation, as in `its`
+COUPLE_SAMPLE = 8  # random items, among whose pairs a couple is sought
 TENURE_PERIOD = 100  # of a swap search, as in `tabu`
 JITTER = 1.0  # of a drop-add search, as in `drop-add`
 USUAL_SIDE = 100  # the min(m, n - m) at which a tenure is as given
@@ -50,6 +52,9 @@ class Kit(Protocol):
 
     def perturb(self, parent: Solution, swaps: int) -> np.ndarray:
         """The parent after some swaps that cost little."""
+
+    def recouple(self, parent: Solution, swaps: int) -> np.ndarray:
+        """The same, with items moved two at a time."""
 
 
 class SumKit:
@@ -85,6 +90,11 @@ class SumKit:
         perturb(self.walker, swaps, CANDIDATES)
         return self.walker.walk.member.copy()
 
+    def recouple(self, parent: Solution, swaps: int) -> np.ndarray:
+        self.walker.move_to(parent.member)
+        self.walker.apply(swap_couples, (swaps + 1) // 2, COUPLE_SAMPLE)
+        return self.walker.walk.member.copy()
+
 
 class MinKit:
     def __init__(self, run: Run, move: str, patience: int, tenures: Tenures) -> None:
@@ -109,6 +119,9 @@ class MinKit:
 
     def perturb(self, parent: Solution, swaps: int) -> np.ndarray:
         return self.spreader.move_to(parent.member, max(1, self.run.m - swaps)).member
+
+    def recouple(self, parent: Solution, swaps: int) -> np.ndarray:
+        return self.perturb(parent, swaps + swaps % 2)
 
 
 KITS: dict[str, type[SumKit | MinKit]] = {"max-sum": SumKit, "max-min": MinKit}

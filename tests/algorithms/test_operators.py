@@ -1,16 +1,23 @@
 """The operators that are written in Python, against their papers' definitions."""
 
+from itertools import combinations
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from autotune.algorithms.budget import Budget
 from autotune.algorithms.crossover import opposite, random_crossover
+from autotune.algorithms.driver import drive
 from autotune.algorithms.fuzzy import Controller, Term, diversity_difference
 from autotune.algorithms.genetic import FuzzyControl
+from autotune.algorithms.kits import Tenures
 from autotune.algorithms.pool import Pool, by_range, by_rank, populate
 from autotune.algorithms.run import Run, Solution
+from autotune.algorithms.walker import Walker
+from autotune.kernels.couples import swap_couples
 from autotune.problem.generators import generate
+from autotune.problem.instance import Instance
 
 
 def new_run(n, m):
@@ -99,3 +106,34 @@ def test_the_rate_rises_only_in_every_fifth_generation_and_never_past_its_cap():
         rates.append(control(generation, rng.random(10), rates[-1]))
     changed = np.flatnonzero(np.diff(rates)) + 1
     assert len(changed) and not (changed % 5).any() and rates == sorted(rates) and rates[-1] == 4
+
+
+@pytest.mark.parametrize(("n", "m"), [(12, 5), (9, 2), (9, 8)])
+def test_with_a_full_sample_a_swap_of_couples_is_the_best_drop_and_the_best_add(n, m, truth):
+    d = truth.symmetric(np.random.default_rng(n).integers(-(10**5), 10**5, (n, n)))
+    moves = []
+
+    def search(run):
+        walker = Walker(run)
+        for _ in range(10):
+            walker.move_to(start := run.random_subset())
+            walker.apply(swap_couples, 1, 300)
+            moves.append((np.flatnonzero(start), set(np.flatnonzero(walker.walk.member))))
+
+    def value(items):
+        return truth.value(d, items)
+
+    drive(search, Instance.from_matrix(d, m), Budget(iterations=1000), 0)
+    assert len(moves) == 10
+    for start, end in moves:
+        kept = set(max(combinations(start, m - 2), key=value))
+        assert end == max((kept | set(pair) for pair in combinations(set(range(n)) - kept, 2)), key=value)
+
+
+def test_tenures_grow_with_the_smaller_side_and_vary_within_their_spread():
+    assert Tenures(10, 0.5, 0.5, 0).draw(new_run(1000, 400)) == (20, 10)
+    assert Tenures(10, 0.5, 0.5, 0).draw(new_run(500, 475)) == (5, 2)
+    assert Tenures(1, 0.05, 1, 0).draw(new_run(9, 2)) == (1, 0)
+    run = new_run(200, 100)
+    waits = {Tenures(10, 0.5, 0, np.log(2)).draw(run)[0] for _ in range(2000)}
+    assert waits == set(range(5, 21))
