@@ -1,13 +1,15 @@
 """Kinds of argument that several public functions take."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from autotune.catalog.card import Card, read_card
+from autotune.selection.portfolio import Portfolio
 
 PathLike = str | os.PathLike[str]
+Portfolios = Portfolio | PathLike | Sequence[Portfolio | PathLike] | None
 
 
 def read_cards(paths: PathLike | Iterable[PathLike]) -> list[Card]:

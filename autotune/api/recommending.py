@@ -5,11 +5,12 @@ from numbers import Real
 from typing import Any
 
 from autotune.algorithms.budget import Budget
-from autotune.api.arguments import PathLike, read_cards
+from autotune.api.arguments import PathLike, Portfolios, read_cards
 from autotune.errors import InputError, suggest
 from autotune.problem.instance import OBJECTIVES
-from autotune.selection.portfolio import Portfolio, open_portfolio
-from autotune.selection.selector import Recommendation, choose
+from autotune.selection.features import Features, glance
+from autotune.selection.portfolio import open_portfolios
+from autotune.selection.selector import Question, Recommendation, choose
 
 
 def recommend(
@@ -20,38 +21,37 @@ def recommend(
     n: int | None = None,
     density: float | None = None,
     time: float = 1.0,
-    portfolio: Portfolio | PathLike | None = None,
+    portfolio: Portfolios = None,
     card: PathLike | Iterable[PathLike] = (),
     **reading: Any,
 ) -> Recommendation:
     """The solver and settings that `solve` would use for `time` seconds, and why.
 
-    Give `data`, with any of `load`'s keywords, or else `n`, `m` and `density`. `card` names the cards
-    of your own solvers that the portfolio holds.
+    Give `data`, with any of `load`'s keywords, or else `n`, `m` and `density`. `portfolio` is as for
+    `solve`, and `card` names the cards of your own solvers that it holds.
     """
     Budget(time=time)
-    known = open_portfolio(portfolio)
+    known = open_portfolios(portfolio)
     cards = read_cards(card)
+    needs: tuple[str, ...] = ()
     if data is None:
         if given := [key for key, value in reading.items() if value is not None]:
             raise InputError(f"{given[0]} says how to read an input, and there is none. Leave it out.")
-        features = _described(n, m, density, objective or "max-sum")
+        features, objective = _described(n, m, density), objective or "max-sum"
+        if objective not in OBJECTIVES:
+            raise InputError(f'Unknown objective "{objective}". {suggest(objective, OBJECTIVES)}')
     elif n is not None or density is not None:
         raise InputError("n and density are taken from the input. Give an input, or n, m and density.")
     else:
-        features = _measured(data, m, objective, reading)
-    return choose(known, time=time, cards=cards, **features)
+        from autotune.problem.loading import load
+
+        instance = load(data, m, objective, **reading)
+        features, objective = glance(instance), instance.objective
+        needs = ("lazy",) if instance.distances.lazy else ()
+    return choose(known, Question(features, objective, (time, None), needs=needs, cards=cards))
 
 
-def _measured(data: Any, m: float | None, objective: str | None, reading: dict[str, Any]) -> dict[str, Any]:
-    from autotune.problem.loading import load
-
-    instance = load(data, m, objective, **reading)
-    features = {key: getattr(instance, key) for key in ("n", "m", "density", "objective")}
-    return features | {"needs": ("lazy",) if instance.distances.lazy else ()}
-
-
-def _described(n: Any, m: Any, density: Any, objective: str) -> dict[str, Any]:
+def _described(n: Any, m: Any, density: Any) -> Features:
     for name, value in {"n": n, "m": m, "density": density}.items():
         if value is None:
             raise InputError(f"{name} is missing. Give an input, or all of -n, -m and --density.")
@@ -61,6 +61,4 @@ def _described(n: Any, m: Any, density: Any, objective: str) -> dict[str, Any]:
         raise InputError(f"m = {m:g} with n = {n} items. Give whole numbers, with m from 2 to n.")
     if not 0 <= density <= 1:
         raise InputError(f"density is {density}. Give the share of distances that are not zero, from 0 to 1.")
-    if objective not in OBJECTIVES:
-        raise InputError(f'Unknown objective "{objective}". {suggest(objective, OBJECTIVES)}')
-    return {"n": int(n), "m": int(m), "density": float(density), "objective": objective}
+    return Features("", "", int(n), int(m), float(density))

@@ -10,7 +10,7 @@ from typing import Any
 from autotune.algorithms.budget import Budget
 from autotune.algorithms.constrained import solve_exactly, solve_remainder
 from autotune.algorithms.result import Outcome, Result
-from autotune.api.arguments import PathLike, read_cards
+from autotune.api.arguments import PathLike, Portfolios, read_cards
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.runner import SolverError, run_solver
@@ -21,8 +21,9 @@ from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.loading import load
 from autotune.problem.remainder import Remainder
 from autotune.problem.writers import write_chosen
-from autotune.selection.portfolio import Portfolio, open_portfolio
-from autotune.selection.selector import choose
+from autotune.selection.features import glance
+from autotune.selection.portfolio import Portfolio, open_portfolios
+from autotune.selection.selector import Question, choose, usual_card
 
 EXACT = "exact"  # in a result, in place of a solver's name
 MOST_JOBS = 256
@@ -39,7 +40,7 @@ def solve(
     target: float | None = None,
     seed: int = 0,
     jobs: int = 1,
-    portfolio: Portfolio | PathLike | None = None,
+    portfolio: Portfolios = None,
     solver: PathLike | None = None,
     paper: bool = False,
     params: Mapping[str, Any] | None = None,
@@ -54,13 +55,14 @@ def solve(
 
     The search ends at the first of `time` (wall seconds; 1 unless `iterations` is given), `iterations` and
     `target`, or on Ctrl-C. Without `solver`, the portfolio's selector picks one, and a tiny instance is
-    solved exactly. `paper` takes the published settings, not tuned ones, and `params` overrides single ones.
+    solved exactly. `portfolio` replaces the shipped one; `[mine, "shipped"]` extends it.
+    `paper` takes the published settings, not tuned ones, and `params` overrides single ones.
     `include` and `exclude` list labels, or positions where there are no labels. `quota` bounds groups:
     `{"region": {"north": (5, 10)}}`. `out` is a file for the chosen rows. Bad input raises InputError.
     """
     budget = Budget(1.0 if time is None and iterations is None else time, iterations, target)
     seed, jobs = _whole("seed", seed, 0, 2**63 - 1), _whole("jobs", jobs, 1, MOST_JOBS)
-    known = open_portfolio(portfolio)
+    known = [] if portfolio is None else open_portfolios(portfolio)
     cards = read_cards(card)
     named = None if solver is None else find_card(os.fspath(solver), cards)
     instance = load(data, m, objective, **reading)
@@ -92,7 +94,7 @@ def solve(
 def _configure(
     rest: Remainder,
     budget: Budget,
-    portfolio: Portfolio,
+    portfolios: list[Portfolio],
     named: Card | None,
     cards: list[Card],
     paper: bool,
@@ -105,21 +107,14 @@ def _configure(
     if named is not None:
         _check_able(named, instance.objective, needs | ({"lazy"} if rest.n > MATRIX_LIMIT else set()))
         cards = cards if named.name in built_in_names() else [*cards, named]
-    if named is not None and paper:
-        card, settings, source, reason = named, named.paper, "paper", ""
+    needs = needs | ({"lazy"} if rest.lazy and named is None else set())
+    if paper and (named or not portfolios):
+        card = named or usual_card(instance.objective, needs)
+        settings, source, reason = card.paper, "paper", ""
     else:
-        choice = choose(
-            portfolio,
-            n=instance.n,
-            m=instance.m,
-            density=instance.density if portfolio.members else 1.0,  # it takes a pass over the matrix
-            objective=instance.objective,
-            time=budget.time,
-            iterations=budget.iterations,
-            solver=named.name if named else None,
-            needs=needs | ({"lazy"} if rest.lazy and named is None else set()),
-            cards=cards,
-        )
+        limit, solver = (budget.time, budget.iterations), named.name if named else None
+        question = Question(glance(instance), instance.objective, limit, solver, needs, params.keys(), cards)
+        choice = choose(portfolios or open_portfolios(None), question)
         card = named or find_card(choice.solver, cards)
         settings, source = (card.paper, "paper") if paper else (choice.params, choice.source)
         reason = choice.reason

@@ -19,8 +19,12 @@ Scale = Annotated[str | None, Option(metavar="NAME", help="How to scale columns:
 Cards = Annotated[
     list[Path] | None, Option("--card", metavar="PATH", help="The card of a solver of your own.")
 ]
-PortfolioPath = Annotated[
-    Path | None, Option(metavar="PATH", help="A portfolio, or the folder that holds it.")
+Portfolios = Annotated[
+    list[Path] | None,
+    Option(
+        metavar="PATH",
+        help="A portfolio, its folder, or `shipped` (the default). Of several, the first in range answers.",
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 

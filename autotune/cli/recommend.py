@@ -20,7 +20,7 @@ def recommend(
     ] = None,
     objective: options.Objective = None,
     time: Annotated[float, Option(metavar="SECONDS", help="The time that the solver will have.")] = 1.0,
-    portfolio: options.PortfolioPath = None,
+    portfolio: options.Portfolios = None,
     card: options.Cards = None,
     metric: options.Metric = None,
     id: options.IdColumn = None,

@@ -36,7 +36,7 @@ def solve(
     target: Annotated[float | None, Option(metavar="VALUE", help="Stop at this value.")] = None,
     seed: Annotated[int, Option(metavar="K", help="The seed of the random numbers.")] = 0,
     jobs: Annotated[int, Option(metavar="J", help="Threads, each with a search of its own.")] = 1,
-    portfolio: options.PortfolioPath = None,
+    portfolio: options.Portfolios = None,
     solver: Annotated[
         str | None, Option(metavar="NAME", help="Use this solver: see `autotune solvers`.")
     ] = None,

@@ -37,7 +37,8 @@ def tune(
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     portfolio: Annotated[
-        Path | None, Option(metavar="PATH", help="Start from the settings in this portfolio.")
+        Path | None,
+        Option(metavar="PATH", help="Start from the settings in this portfolio, or in `shipped`."),
     ] = None,
     metric: options.Metric = None,
     id: options.IdColumn = None,
@@ -80,7 +81,7 @@ def tune(
 
 def _show(portfolio: "Portfolio", out: Path, json: bool) -> None:
     from autotune.catalog.space import spelled
-    from autotune.selection.selector import describe_limit
+    from autotune.selection.budgets import describe_limit
 
     if json:
         print_json({"runs": portfolio.runs, "best": portfolio.best})

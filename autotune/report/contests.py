@@ -12,7 +12,8 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError
 from autotune.report.cells import setting
 from autotune.report.plan import Contest, Pick, budget_label
-from autotune.selection.selector import Recommendation, choose
+from autotune.selection.features import Features
+from autotune.selection.selector import Question, Recommendation, choose
 from autotune.tuning.archive import Archive
 
 SIZES = [step * 10**power for power in range(1, 7) for step in (1, 2, 5)]
@@ -100,15 +101,10 @@ def picks(archive: Archive, cards: list[Card], budget: Budget) -> list[Pick]:
     middle = math.sqrt(min(sizes) * max(sizes))
     grid = sorted(sorted(SIZES, key=lambda n: abs(math.log(n / middle)))[:COLUMNS])
     levels = {0.1, 1.0} | {float(f"{each:.1g}") for each in np.quantile(densities, [0, 0.5]) if each < 0.75}
-    asked = {
-        "objective": archive.objective,
-        "time": budget.time,
-        "iterations": budget.iterations,
-        "cards": cards,
-    }
-    found = []
+    found, limit = [], (budget.time, budget.iterations)
     for n, share, density in product(grid, SHARES, sorted(levels)):
-        choice = choose(archive.portfolio, n=n, m=max(2, round(n * share)), density=density, **asked)  # type: ignore[arg-type]
+        features = Features("", "", n, max(2, round(n * share)), density)
+        choice = choose([archive.portfolio], Question(features, archive.objective, limit, cards=cards))
         found.append(Pick(n, share, density, _member_name(archive, choice), choice.in_range))
     return found
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from autotune.algorithms.budget import Budget
 from autotune.catalog.space import Params
-from autotune.selection.selector import describe_limit
+from autotune.selection.budgets import describe_limit
 
 SIDES = ("paper", "tuned")
 

@@ -8,7 +8,10 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,32 +20,26 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError, suggest
 from autotune.files import check_format, shipped, write_atomically
 from autotune.problem.instance import OBJECTIVES
+from autotune.selection.features import AXES, Features
+from autotune.selection.migration import from_format_1
 from autotune.selection.records import from_json
 
-FORMAT = 1
+FORMAT = 2
 FILE = "portfolio.json"
+SHIPPED = "shipped"
+NARROWEST = 0.001
+NUMBERS = re.compile(r"\[\n[-+.,e\d\s]+\]")  # a list of them is kept on one line
 
 
 @dataclass(frozen=True)
-class Features:
-    """What the selector knows of an instance. A file that was passed on unread has no size."""
+class Scores:
+    """A member's mean scores at one budget. Lower is better."""
 
-    name: str
-    fingerprint: str
-    n: int | None
-    m: int | None
-    density: float | None
-
-
-@dataclass(frozen=True)
-class Score:
-    """A member's mean score on one training instance at one budget. Lower is better."""
-
-    instance: int  # a position in Portfolio.instances
     time: float | None
     iterations: int | None
-    score: float
-    runs: int
+    instances: tuple[int, ...]  # positions in Portfolio.instances
+    means: tuple[float, ...]
+    runs: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -56,7 +53,16 @@ class Member:
     iterations: int | None
     source: str  # tuned, or paper where nothing beat the paper's settings
     params: Params
-    scores: tuple[Score, ...] = field(repr=False)
+    scores: tuple[Scores, ...] = field(repr=False)
+    name: str | None = None  # tells apart the members that one solver has at one budget
+
+
+@dataclass(frozen=True)
+class Model:
+    """What the selector has learned for an objective."""
+
+    objective: str
+    widths: tuple[float, ...]  # on each of AXES: how far apart two instances are when they differ
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,7 @@ class Portfolio:
     runs: int = 0  # the solver runs that went into it
     members: tuple[Member, ...] = ()
     instances: tuple[Features, ...] = field(default=(), repr=False)
+    models: tuple[Model, ...] | None = field(default=None, repr=False)
 
     @property
     def best(self) -> dict[str, Params]:
@@ -71,22 +78,40 @@ class Portfolio:
         by_budget = sorted(self.members, key=lambda member: (member.time or 0, member.iterations or 0))
         return {member.solver: member.params for member in by_budget}
 
+    def widths(self, objective: str) -> tuple[float, ...] | None:
+        return next((each.widths for each in self.models or () if each.objective == objective), None)
+
     def save(self, path: str | Path) -> None:
         content = json.dumps({"format": FORMAT} | asdict(self), indent=1, allow_nan=False)
+        content = NUMBERS.sub(lambda found: "".join(found[0].split()), content)
         write_atomically(Path(path), content + "\n")
 
 
-def open_portfolio(source: Portfolio | str | os.PathLike[str] | None) -> Portfolio:
-    """A portfolio itself, the one in a file or folder, or for None the shipped one if there is any."""
+Source = Portfolio | str | os.PathLike[str] | None
+
+
+def open_portfolio(source: Source) -> Portfolio:
+    """A portfolio itself, the one in a file or folder, or the shipped one for None or for its name."""
     if isinstance(source, Portfolio):
         return source
-    if source is None:
-        path = shipped("studies") / FILE
-        return _read(path) if path.exists() else Portfolio()
+    if source is None or (str(source) == SHIPPED and not Path(SHIPPED, FILE).exists()):
+        return _shipped()
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"portfolio is a {type(source).__name__}. Give a path, or what `tune` returned.")
     path = Path(source)
     return _read(path / FILE if path.is_dir() else path)
+
+
+def open_portfolios(sources: Source | Sequence[Source]) -> list[Portfolio]:
+    """One or several. With none, the shipped one."""
+    several: Sequence[Any] = sources if isinstance(sources, list | tuple) else [sources]
+    return [open_portfolio(source) for source in several or [None]]
+
+
+@cache
+def _shipped() -> Portfolio:
+    path = shipped("studies") / FILE
+    return _read(path) if path.exists() else Portfolio()
 
 
 def _read(path: Path) -> Portfolio:
@@ -98,9 +123,9 @@ def _read(path: Path) -> Portfolio:
         raise _damaged(path, f"not valid JSON: {error}") from None
     if not isinstance(table, dict) or "format" not in table:
         raise _damaged(path, 'it has no "format"')
-    check_format(table, FORMAT, path)
+    version = check_format(table, FORMAT, path)
     try:
-        return _checked(from_json(Portfolio, table))
+        return _checked(from_json(Portfolio, from_format_1(table) if version == 1 else table))
     except InputError as error:
         raise _damaged(path, str(error)) from None
 
@@ -117,6 +142,11 @@ def _checked(portfolio: Portfolio) -> Portfolio:
         n, m, density = (math.nan if size is None else size for size in sizes)
         if sizes != (None, None, None) and not (1 <= m <= n and 0 <= density <= 1):
             raise InputError(f"instances[{position}]: n, m and density cannot be {sizes}")
+        if not (0 <= (each.ties or 0) <= 1):
+            raise InputError(f"instances[{position}]: ties is a chance, and cannot be {each.ties}")
+    for position, model in enumerate(portfolio.models or ()):
+        if len(model.widths) != len(AXES) or min(model.widths) < NARROWEST:
+            raise InputError(f"models[{position}]: it needs {len(AXES)} widths of at least {NARROWEST}")
     members = (
         _checked_member(member, portfolio.instances, f"members[{position}]")
         for position, member in enumerate(portfolio.members)
@@ -132,11 +162,13 @@ def _checked_member(member: Member, instances: tuple[Features, ...], place: str)
         limits = [limit for limit in (each.time, each.iterations) if limit is not None]
         if not limits or min(limits) <= 0:
             raise InputError(f"{place}: a budget needs a time or iterations above 0")
-    for score in member.scores:
-        if not 0 <= score.instance < len(instances):
-            raise InputError(f"{place}: a score names instance {score.instance}, which is not listed")
-        if instances[score.instance].n is None and member.objective != "cost":
-            raise InputError(f"instances[{score.instance}] has no size")
+    if any(not len(row.instances) == len(row.means) == len(row.runs) for row in member.scores):
+        raise InputError(f"{place}: the instances, means and runs of its scores differ in length")
+    for position in sorted(set().union(*(row.instances for row in member.scores))):
+        if not 0 <= position < len(instances):
+            raise InputError(f"{place}: a score names instance {position}, which is not listed")
+        if instances[position].n is None and member.objective != "cost":
+            raise InputError(f"instances[{position}] has no size")
     if member.card is not None:
         return member
     if member.solver not in (names := built_in_names()):

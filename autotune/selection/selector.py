@@ -1,8 +1,7 @@
-"""Choosing a portfolio's member for an instance and a budget, by how members did on the nearest ones."""
+"""Choosing a portfolio's member for an instance and a budget."""
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,14 +9,25 @@ from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError
-from autotune.selection.portfolio import Features, Member, Portfolio, Score
+from autotune.selection.budgets import Limit, comparable, covers
+from autotune.selection.evidence import gather, limits_of
+from autotune.selection.features import Features
+from autotune.selection.model import forecast
+from autotune.selection.portfolio import Member, Portfolio
+from autotune.selection.reasons import explain, explain_fallback
 
 FALLBACKS = {"max-sum": ("mamdp", "drop-add"), "max-min": ("threshold", "drop-add")}
-SIZE_SLACK = 1.5  # the factor by which n, m / n or density may lie outside the trained range
-BUDGET_SLACK = 2.0
-THIN = 0.01  # added to a density before its logarithm, since an instance may have none
 
-Limit = tuple[float | None, int | None]  # a time and an iteration count
+
+@dataclass(frozen=True)
+class Question:
+    features: Features
+    objective: str
+    budget: Limit
+    solver: str | None = None  # the one solver to consider
+    needs: Collection[str] = ()  # what its card must support
+    parameters: Collection[str] = ()  # what its space should have, since the user sets them
+    cards: Sequence[Card] = field(default=(), repr=False)  # the user's own
 
 
 @dataclass(frozen=True)
@@ -29,58 +39,60 @@ class Recommendation:
     reason: str
 
 
-def choose(
-    portfolio: Portfolio,
-    *,
-    n: int,
-    m: int,
-    density: float,
-    objective: str,
-    time: float | None,
-    iterations: int | None = None,
-    solver: str | None = None,
-    needs: Iterable[str] = (),
-    cards: Iterable[Card] = (),
-) -> Recommendation:
-    """The best member that supports `needs`, of `solver` alone if that is given; or else paper settings."""
-    needs, own = set(needs), {card.name: card for card in cards}
-    members = [
-        member
-        for member in portfolio.members
-        if member.objective == objective and solver in (None, member.solver) and _able(member, needs, own)
-    ]
-    if not members:
-        return _fall_back(portfolio, objective, solver, needs, own)
-    asked = (time, iterations)
-    limits = sorted({limit for member in members for limit in _limits(member)}, key=_length, reverse=True)
-    limit = min(limits, key=lambda each: _budget_distance(each, asked))
-    members = [member for member in members if limit in _limits(member)]
-    trained, scores = _scores(members, limit, portfolio.instances)
-    here = _position(n, m, density)
-    positions = np.array([_position(each.n, each.m, each.density) for each in trained]).reshape(-1, 3)
-    outside = _outside(positions, here) + _budget_outside(limits, asked)
-    distances = np.linalg.norm(positions - here, axis=1)
-    member = members[int(np.argmin(scores @ _weights(distances)))]
-    nearest = trained[int(np.argmin(distances))] if trained else None
-    params = _card(member, own).configure(member.params, f"The portfolio's {member.solver}")
-    reason = _reason(member, len(members), limit, nearest, outside)
-    return Recommendation(member.solver, params, member.source, not outside, reason)
+@dataclass(frozen=True)
+class Pick:
+    member: Member
+    familiar: bool  # whether the portfolio was trained on such instances
+    timely: bool  # and on such budgets
+    reason: str
 
 
-def describe_limit(time: float | None, iterations: int | None) -> str:
-    parts = [f"{time:g} s"] if time else []
-    return " or ".join(parts + ([f"{iterations:,} iterations"] if iterations else []))
+def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendation:
+    """The pick of the first portfolio that was trained on such a case; with no member, a paper's settings.
+
+    If none was, the first that knows such instances answers, or else the last.
+    """
+    picks = [(k, found) for k, each in enumerate(portfolios, 1) if (found := pick(each, question))]
+    if not picks:
+        return _fall_back(question)
+    known = [each for each in picks if each[1].familiar]
+    number, found = max(known, key=lambda each: each[1].timely) if known else picks[-1]
+    member = found.member
+    params = _card(member, question.cards).configure(member.params, f"The portfolio's {member.solver}")
+    reason = (f"From portfolio {number} of {len(portfolios)}: " if portfolios[1:] else "") + found.reason
+    return Recommendation(member.solver, params, member.source, found.familiar and found.timely, reason)
 
 
-def _able(member: Member, needs: set[str], own: dict[str, Card]) -> bool:
-    card = find_card(member.solver) if member.card is None else own.get(member.solver)
-    return needs <= set(card.supports if card else ())
+def pick(portfolio: Portfolio, question: Question) -> Pick | None:
+    if not (members := _fitting(portfolio.members, question)):
+        return None
+    trained = set().union(*map(limits_of, members))
+    budget = comparable(trained, question.budget, question.features.n or 0)
+    evidence = gather(members, portfolio.instances, budget)
+    expected = forecast(evidence, question.features, portfolio.widths(question.objective))
+    timely = covers(trained, question.budget)
+    outside = expected.outside + ([] if timely else ["time" if question.budget[0] else "iterations"])
+    member = evidence.members[int(np.argmin(expected.regrets))]
+    return Pick(member, not expected.outside, timely, explain(evidence, expected, outside))
 
 
-def _card(member: Member, own: dict[str, Card]) -> Card:
+def _fitting(members: Iterable[Member], question: Question) -> list[Member]:
+    own = {card.name: card for card in question.cards}
+    able, settable = [], []
+    for member in members:
+        if member.objective == question.objective and question.solver in (None, member.solver):
+            card = find_card(member.solver) if member.card is None else own.get(member.solver)
+            if set(question.needs) <= set(card.supports if card else ()):
+                able.append(member)
+                if member.params.keys() >= set(question.parameters):
+                    settable.append(member)
+    return settable or able
+
+
+def _card(member: Member, cards: Iterable[Card]) -> Card:
     if member.card is None:
         return find_card(member.solver)
-    if (card := own.get(member.solver)) is None:
+    if (card := {each.name: each for each in cards}.get(member.solver)) is None:
         raise InputError(
             f'The portfolio chooses your own solver "{member.solver}", which runs only when you name its '
             f'card. Add --card PATH, with the card of "{member.solver}".'
@@ -93,91 +105,14 @@ def _card(member: Member, own: dict[str, Card]) -> Card:
     return card
 
 
-def _fall_back(
-    portfolio: Portfolio, objective: str, solver: str | None, needs: set[str], own: dict[str, Card]
-) -> Recommendation:
-    if solver is not None:
-        card = find_card(solver, own.values())
-    else:
-        able = (find_card(name) for name in FALLBACKS[objective])
-        card = min(able, key=lambda each: len(needs - set(each.supports)))
-    wanted = f"{solver or 'solver'} tuned for {objective}"
-    wanted += f" that supports {' and '.join(sorted(needs))}" if needs else ""
-    lack = f"The portfolio has no {wanted}" if portfolio.members else "No tuned portfolio is given"
-    reason = f"{lack}, so this falls back to {card.name} at its paper's settings."
-    return Recommendation(card.name, card.paper, "paper", False, reason)
+def usual_card(objective: str, needs: Collection[str]) -> Card:
+    """The published solver that stands in where the selector has no say."""
+    return min(map(find_card, FALLBACKS[objective]), key=lambda card: len(set(needs) - set(card.supports)))
 
 
-def _limit(each: Member | Score) -> Limit:
-    return each.time, each.iterations
-
-
-def _limits(member: Member) -> set[Limit]:
-    return {_limit(member), *map(_limit, member.scores)}
-
-
-def _length(limit: Limit) -> tuple[float, int]:
-    return limit[0] or 0, limit[1] or 0
-
-
-def _budget_distance(trained: Limit, asked: Limit) -> float:
-    """The log of the ratio of two budgets. Seconds and iterations do not compare."""
-    return min(
-        (abs(math.log(a / b)) for a, b in zip(trained, asked, strict=True) if a and b), default=math.inf
+def _fall_back(question: Question) -> Recommendation:
+    solver, objective, needs = question.solver, question.objective, question.needs
+    card = usual_card(objective, needs) if solver is None else find_card(solver, question.cards)
+    return Recommendation(
+        card.name, card.paper, "paper", False, explain_fallback(card, solver, objective, needs)
     )
-
-
-def _scores(
-    members: Sequence[Member], limit: Limit, instances: Sequence[Features]
-) -> tuple[list[Features], np.ndarray]:
-    """Scores by member and instance. Where a member did not run, it counts as just behind all that did."""
-    table = np.full((len(members), len(instances)), np.nan)
-    for row, member in enumerate(members):
-        for score in member.scores:
-            if _limit(score) == limit:
-                table[row, score.instance] = score.score
-    run = np.flatnonzero(~np.isnan(table).all(axis=0))
-    table = table[:, run]
-    return [instances[k] for k in run.tolist()], np.where(
-        np.isnan(table), np.nanmax(table, axis=0) + 1e-3, table
-    )
-
-
-def _position(n: int | None, m: int | None, density: float | None) -> np.ndarray:
-    assert n is not None and m is not None and density is not None
-    return np.log([n, m / n, density + THIN])
-
-
-def _weights(distances: np.ndarray) -> np.ndarray:
-    """Near instances count most. Far from all of them, all count alike, which picks a robust member."""
-    width = 0.25 + distances.min(initial=math.inf)
-    return np.exp(-((distances / width) ** 2))
-
-
-def _outside(positions: np.ndarray, here: np.ndarray) -> list[str]:
-    slack = math.log(SIZE_SLACK)
-    low, high = positions.min(axis=0, initial=math.inf), positions.max(axis=0, initial=-math.inf)
-    beyond = (here < low - slack) | (here > high + slack)
-    return [name for name, out in zip(("n", "m / n", "density"), beyond, strict=True) if out]
-
-
-def _budget_outside(trained: Sequence[Limit], asked: Limit) -> list[str]:
-    for kind, value in enumerate(asked):
-        known = [each for limit in trained if (each := limit[kind])]
-        if value and known and min(known) / BUDGET_SLACK <= value <= max(known) * BUDGET_SLACK:
-            return []
-    return ["time" if asked[0] else "iterations"]
-
-
-def _reason(member: Member, rivals: int, limit: Limit, nearest: Features | None, outside: list[str]) -> str:
-    settings = (
-        "with tuned settings" if member.source == "tuned" else "at its paper's settings (none beat them)"
-    )
-    standing = f"scored best of {rivals} members" if rivals > 1 else "is the one member that fits"
-    reason = f"{member.solver} {settings} {standing} at {describe_limit(*limit)} a run."
-    if nearest:
-        size = f"n = {nearest.n}, m = {nearest.m}, density {nearest.density:.2g}"
-        reason += f" The nearest training instance is {nearest.name} ({size})."
-    if outside:
-        reason += f" Outside what the portfolio was trained on: {', '.join(outside)}."
-    return reason

@@ -10,7 +10,7 @@ import numpy as np
 
 from autotune.algorithms.budget import Budget
 from autotune.catalog.space import Params, Space
-from autotune.selection.selector import describe_limit
+from autotune.selection.budgets import describe_limit
 from autotune.tuning.score import SHARES, checkpoints, score_checkpoints
 from autotune.tuning.setup import Setup, Solver
 

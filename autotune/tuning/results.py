@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from autotune.selection.portfolio import Member, Portfolio, Score
+from autotune.selection.portfolio import Member, Portfolio, Scores
 from autotune.tuning.history import PAPER, Arm, History
 
 
@@ -22,11 +22,11 @@ def _member(history: History, arm: Arm, winner: int, scores: np.ndarray) -> Memb
     own = runs["configuration"] == winner
     # The run that made a challenger a survivor was a lucky one, so it counts only where there is no other.
     unbiased = own & (np.cumsum(own) > (winner != PAPER))
-    by_instance = []
-    for instance in np.unique(runs["instance"][own]).tolist():
+    instances, counted = tuple(np.unique(runs["instance"][own]).tolist()), []
+    for instance in instances:
         here = runs["instance"] == instance
-        counted = scores[here & (unbiased if (here & unbiased).any() else own)]
-        by_instance.append(Score(instance, time, iterations, round(float(counted.mean()), 6), len(counted)))
+        counted.append(scores[here & (unbiased if (here & unbiased).any() else own)])
+    means = tuple(round(float(each.mean()), 6) for each in counted)
     return Member(
         solver=arm.solver.name,
         card=arm.solver.digest if arm.solver.own else None,
@@ -35,5 +35,5 @@ def _member(history: History, arm: Arm, winner: int, scores: np.ndarray) -> Memb
         iterations=iterations,
         source="paper" if winner == PAPER else "tuned",
         params=arm.configurations[winner],
-        scores=tuple(by_instance),
+        scores=(Scores(time, iterations, instances, means, tuple(map(len, counted))),),
     )

@@ -13,8 +13,8 @@ from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names
 from autotune.catalog.space import Params
 from autotune.problem.instance import Instance
-from autotune.selection.portfolio import Features
-from autotune.selection.selector import describe_limit
+from autotune.selection.budgets import describe_limit
+from autotune.selection.features import Features, describe
 
 if TYPE_CHECKING:
     from autotune.tuning.study import Study
@@ -51,7 +51,7 @@ class Setup:
     @classmethod
     def of(cls, study: Study, folder: Path) -> Setup:
         train = [
-            Features(each.name, each.fingerprint, each.n, each.m, each.density)
+            describe(each)
             if isinstance(each, Instance)
             else Features(each.name, each.fingerprint, None, None, None)
             for each in study.train

@@ -8,7 +8,8 @@ import pytest
 import autotune
 from autotune.selection.portfolio import open_portfolio
 
-SAMPLE = Path(__file__).parents[1] / "formats" / "tuned-1" / "portfolio.json"
+FORMATS = Path(__file__).parents[1] / "formats"
+FIRST, SAMPLE = FORMATS / "tuned-1" / "portfolio.json", FORMATS / "portfolio-2.json"
 MISSING = object()
 
 
@@ -25,8 +26,8 @@ def places(value, place=()):
         yield from places(value[key], (*place, key))
 
 
-def damage(path, place, value):
-    table = json.loads(SAMPLE.read_text())
+def damage(path, place, value, sample=SAMPLE):
+    table = json.loads(sample.read_text())
     holder = reduce(getitem, place[:-1], table)
     if value is MISSING:
         del holder[place[-1]]
@@ -42,10 +43,28 @@ def test_saving_and_opening_loses_nothing(tmp_path):
     assert json.loads((tmp_path / "portfolio.json").read_text()) == json.loads(SAMPLE.read_text())
 
 
+def test_format_1_opens_whole(tmp_path):
+    old = json.loads(FIRST.read_text())
+    open_portfolio(FIRST).save(tmp_path / "portfolio.json")
+    new = json.loads((tmp_path / "portfolio.json").read_text())
+    scores = {
+        "time": None,
+        "iterations": 40,
+        "instances": [0, 1],
+        "means": [-3.523149, -2.371386],
+        "runs": [2, 4],
+    }
+    assert new["members"] == [old["members"][0] | {"scores": [scores], "name": None}]
+    assert new["instances"] == [
+        each | dict.fromkeys(["skew", "ties", "structure"]) for each in old["instances"]
+    ]
+    assert (new["format"], new["runs"]) == (2, 30)
+
+
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["format"], 2, "Upgrade"),
+        (["format"], 3, "Upgrade"),
         (["format"], MISSING, 'no "format"'),
         (["members"], {}, "members is {}, not a list"),
         (["members", 0, "solver"], "tabo", 'Did you mean "tabu"'),
@@ -53,8 +72,11 @@ def test_saving_and_opening_loses_nothing(tmp_path):
         (["members", 0, "params", "tenure"], 10**6, "tenure is 1000000"),
         (["members", 0, "params", "tenor"], 1, "unknown parameter"),
         (["members", 0, "source"], MISSING, r"members\[0\].source is missing"),
-        (["members", 0, "scores", 0, "score"], float("nan"), "not a finite number"),
-        (["members", 0, "scores", 0, "instance"], 99, "not listed"),
+        (["members", 0, "scores", 0, "means", 1], float("nan"), "not a finite number"),
+        (["members", 0, "scores", 0, "instances", 0], 99, "not listed"),
+        (["members", 0, "scores", 0, "runs", 0], MISSING, "differ in length"),
+        (["models", 0, "widths", 0], 0, "widths of at least"),
+        (["instances", 0, "ties"], -1, "is a chance"),
         (["instances", 0, "density"], 7, "cannot be"),
     ],
 )
@@ -64,11 +86,14 @@ def test_damage_is_named(tmp_path, place, value, message):
 
 
 @pytest.mark.parametrize("value", [MISSING, None, True, -1, 0, 10**400, 0.5, "x\ny", [], [[]], {}], ids=type)
-def test_no_damage_gets_past_as_another_error(tmp_path, value):
+@pytest.mark.parametrize("sample", [FIRST, SAMPLE], ids=["1", "2"])
+def test_no_damage_gets_past_as_another_error(tmp_path, sample, value):
     refused = 0
-    for place in places(json.loads(SAMPLE.read_text())):
+    for place in places(json.loads(sample.read_text())):
         try:
-            autotune.recommend(n=30, m=5, density=1, portfolio=damage(tmp_path / "p.json", place, value))
+            autotune.recommend(
+                n=30, m=5, density=1, portfolio=damage(tmp_path / "p.json", place, value, sample)
+            )
         except autotune.InputError as error:
             assert "\n" not in str(error)
             refused += 1

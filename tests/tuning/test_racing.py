@@ -114,7 +114,7 @@ def test_costs_are_raced_on_ranks_within_each_instance(lab):
         (lab.folder / "any problem" / f"{power}.cnf").write_text(f"1e{power}")
     portfolio = lab.tune(160, lab.folder / "any problem", solvers=[lab.card(solves='output = "cost"')])
     assert lab.bowl(portfolio.best["fake"]) < 0.5
-    assert all(0 < score.score < 0.5 for score in portfolio.members[0].scores)
+    assert all(0 < mean < 0.5 for mean in portfolio.members[0].scores[0].means)
 
 
 def test_settings_that_fail_never_win(lab):

@@ -1,0 +1,63 @@
+"""The selector's explanations."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from autotune.catalog.card import Card, built_in_names
+from autotune.selection.budgets import describe_limit
+from autotune.selection.evidence import Evidence
+from autotune.selection.model import Forecast
+from autotune.selection.portfolio import Member
+
+LEVEL = 0.05  # a lead in the score, below which two members are called level
+
+
+def explain(evidence: Evidence, expected: Forecast, outside: list[str]) -> str:
+    order = np.argsort(expected.regrets, kind="stable")
+    member, count = evidence.members[order[0]], len(order)
+    settings = (
+        "with tuned settings" if member.source == "tuned" else "at its paper's settings (none beat them)"
+    )
+    standing = f"is the most robust of {count}" if expected.outside else f"is expected to do best of {count}"
+    standing = f"{standing} members" if count > 1 else "is the one member that fits"
+    reason = f"{_name(member)} {settings} {standing} at {describe_limit(*evidence.limit)} a run"
+    if count > 1 and not expected.outside:
+        lead, second = np.ptp(expected.regrets[order[:2]]), _name(evidence.members[order[1]])
+        ratio = math.exp(min(lead, 20))  # scores are logarithms of gaps
+        reason += (
+            f", level with {second}"
+            if lead < LEVEL
+            else f"; {second} is next, with {ratio:.2f} times its gap"
+        )
+    reason += "."
+    if near := expected.nearest:
+        size = f"n = {near.n}, m = {near.m}, density {near.density:.2g}"
+        reason += (
+            f" The most similar training instance, by {_listed(expected.axes)}, is {near.name} ({size})."
+        )
+    if expected.strange:
+        reason += f" No training instance has distances of such {_listed(expected.strange)}."
+    if outside:
+        reason += f" Outside what the portfolio was trained on: {', '.join(outside)}."
+    return reason
+
+
+def explain_fallback(card: Card, solver: str | None, objective: str, needs: Collection[str]) -> str:
+    wanted = f"{solver or 'solver'} tuned for {objective}"
+    wanted += f" that supports {' and '.join(sorted(needs))}" if needs else ""
+    remedy = " Add --portfolio shipped for tuned ones." if card.name in built_in_names() else ""
+    return (
+        f"The portfolio has no {wanted}, so this falls back to {card.name} at its paper's settings.{remedy}"
+    )
+
+
+def _name(member: Member) -> str:
+    return (
+        member.solver if member.name in (None, member.solver) else f"{member.solver} (member {member.name})"
+    )
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import squareform
+from scipy.stats import skew
+
+from autotune import Instance
+from autotune.problem.generators import generate
+from autotune.selection.features import describe, glance
+
+
+def traits(instance):
+    features = glance(instance)
+    return features.density, features.skew, features.ties, features.structure
+
+
+def test_a_small_instance_is_measured_whole():
+    instance = generate("heavy-tails", 60, 6, density=0.5)
+    present = squareform(instance.matrix)[squareform(instance.matrix) != 0]
+    equal = (present[:, None] == present).sum() - len(present)
+    expected = 0.5, skew(present), equal / (len(present) * (len(present) - 1))
+    assert traits(instance)[:3] == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_sample_comes_near_what_the_family_has_by_construction():
+    assert traits(generate("som", 1500, 10)) == pytest.approx((0.9, 0, 1 / 9, 0), abs=0.04)
+    assert traits(generate("sparse", 1500, 10, density=0.2)) == pytest.approx((0.2, 0, 1, 0), abs=0.04)
+    instance = generate("som", 300, 10)
+    assert describe(instance).density == instance.density
+
+
+def test_structure_falls_with_the_dimension_whatever_the_order_of_the_rows():
+    rng = np.random.default_rng(0)
+    found = []
+    for dimensions in (2, 10, 100):
+        points = rng.random((10_000, dimensions))
+        mixed, ordered = (
+            traits(Instance.from_points(x, 9))[3] for x in (points, points[points[:, 0].argsort()])
+        )
+        assert mixed == pytest.approx(ordered, abs=0.1)
+        found.append(mixed)
+    assert found == sorted(found, reverse=True) and found[0] > 0.5
+
+
+@given(st.integers(2, 12), st.integers(0, 3), st.sampled_from([1e-150, -1.0, 1e140]), st.integers(0, 99))
+def test_any_distances_have_a_position_that_no_unit_changes(n, levels, unit, seed):
+    d = squareform(np.random.default_rng(seed).integers(0, levels + 1, n * (n - 1) // 2)).astype(float)
+    plain, scaled = (glance(Instance.from_matrix(d * each, 2)).position for each in (np.sign(unit), unit))
+    assert np.isfinite(plain).all() and scaled == pytest.approx(plain, abs=1e-3)
