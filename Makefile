@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DEMO := build/demo
+JOBS ?= 2
 
-.PHONY: test lint demo
+.PHONY: test lint demo portfolio
 
 test: .venv/dev
 	$(BIN)/pytest -n auto --dist loadfile
@@ -20,6 +21,11 @@ demo: .venv/installed
 	$(BIN)/autotune generate mdg-b -n 1200 -m 60 --seed 2026 --out $(DEMO)-new.txt
 	$(BIN)/autotune recommend $(DEMO)-new.txt --time 0.1 --portfolio $(DEMO)
 	$(BIN)/autotune solve $(DEMO)-new.txt --time 0.1 --portfolio $(DEMO)
+
+portfolio: .venv/installed
+	$(BIN)/python -m autotune.building studies/shipped/max-sum.toml studies/shipped/max-min.toml \
+		--out build/portfolio --jobs $(JOBS)
+	cp build/portfolio/portfolio.json studies/portfolio.json
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

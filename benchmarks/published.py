@@ -1,6 +1,7 @@
 """The MDPLIB instances beside the checkout, their best-known values, and how benchmarks print tables."""
 
 import csv
+import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -22,6 +23,14 @@ def shared(path: str) -> Path:
     if not (SHARED / path).exists():
         sys.exit(f"This benchmark needs ../shared/{path} beside the checkout.")
     return SHARED / path
+
+
+def build_baseline(folder: Path) -> Path:
+    program = folder / "mamdp"
+    subprocess.run(
+        ["cc", "-O3", "-march=native", "-o", program, shared("baseline/mamdp.c"), "-lm"], check=True
+    )
+    return program
 
 
 def published(*sets: str, n: int | None = None) -> Iterator[Published]:

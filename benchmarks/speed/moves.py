@@ -14,7 +14,7 @@ import autotune
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.problem.generators import generate
 
-from ..published import print_table, shared
+from ..published import build_baseline, print_table, shared
 from .fresh import in_fresh_process
 
 SECONDS, ROUNDS = 1.0, 3
@@ -47,10 +47,7 @@ def rate_from_file(path: str, n: int, m: int, seed: int) -> float:
 
 def against_baseline() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        program, matrix = Path(folder, "mamdp"), str(Path(folder, "matrix"))
-        subprocess.run(
-            ["cc", "-O3", "-march=native", "-o", program, shared("baseline/mamdp.c"), "-lm"], check=True
-        )
+        program, matrix = build_baseline(Path(folder)), str(Path(folder, "matrix"))
 
         def row(name: str) -> tuple[object, ...]:
             instance, rounds = CASES[name](), []

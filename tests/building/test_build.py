@@ -1,0 +1,142 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import autotune
+from autotune.algorithms.budget import Budget
+from autotune.algorithms.result import Improvement, Outcome
+from autotune.building.assembly import SCORES, assemble
+from autotune.building.builder import build
+from autotune.building.matrix import Entrant, Matrix, Summit
+from autotune.building.plan import read_plan
+from autotune.catalog.lookup import find_card
+from autotune.problem.generators import generate
+from autotune.report.store import open_store
+from autotune.selection.portfolio import open_portfolio
+from autotune.tuning.archive import Archive
+from autotune.tuning.executors import Executor
+from autotune.tuning.score import score
+
+PLAN = Path(__file__).parents[1] / "formats" / "plan-1.toml"
+
+
+class Counting(Executor):
+    def __init__(self, limit=None):
+        self.made, self.limit = 0, limit
+
+    def _collect(self):
+        if self.made == self.limit:
+            raise KeyboardInterrupt
+        self.made += 1
+        return super()._collect()
+
+
+def make(folder, executor):
+    return assemble([build(read_plan(PLAN), folder / "max-sum", executor)], folder)
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder, executor = tmp_path_factory.mktemp("build"), Counting()
+    assert make(folder, executor).runs == executor.made
+    return folder
+
+
+def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
+    portfolio, table = open_portfolio(built), pd.read_csv(built / SCORES)
+    assert [member.name for member in portfolio.members[:2]] == ["tabu", "hybrid"]
+    for member in portfolio.members:
+        for row in member.scores:
+            for instance, mean, runs in zip(row.instances, row.means, row.runs, strict=True):
+                own = table.query(
+                    f"entrant == '{member.name}' and instance == {instance} and time == {row.time}"
+                )
+                assert (mean, runs) == (pytest.approx(own["score"].mean(), abs=0.0051), len(own))
+    longest = table[table["time"] == 0.02]
+    assert (longest["entrant"].nunique(), set(longest["instance"])) == (1, {1, 2, 3})
+    assert autotune.recommend(n=300, m=30, density=0.9, time=0.01, portfolio=built).in_range
+
+
+def test_nothing_is_tuned_on_the_selectors_instances(built):
+    studies = [path.parent for path in built.glob("max-sum/*/study.db")]
+    tuned_on = {each.fingerprint for study in studies for each in Archive(study).train}
+    assert len(studies) == len(tuned_on) == 3
+    assert not tuned_on & {each.fingerprint for each in open_portfolio(built).instances}
+
+
+def test_the_command_runs_nothing_twice(built, tmp_path):
+    shutil.copytree(built / "max-sum", tmp_path / "max-sum")
+    command = [sys.executable, "-m", "autotune.building", PLAN, "--out", tmp_path, "--jobs", "2"]
+    subprocess.run(command, check=True, capture_output=True)
+    for name in ("portfolio.json", SCORES):
+        assert (tmp_path / name).read_bytes() == (built / name).read_bytes()
+
+
+def test_a_build_that_is_stopped_again_and_again_loses_no_run(tmp_path):
+    made, portfolio = 0, None
+    while portfolio is None:
+        executor = Counting(limit=23)
+        try:
+            portfolio = make(tmp_path, executor)
+        except KeyboardInterrupt:
+            assert executor.made == 23
+        made += executor.made
+    assert made == portfolio.runs > 3 * 23
+
+
+def test_a_short_budget_is_read_from_the_trace(tmp_path):
+    instance, entrant = generate("mdg-a", 400, 40), Entrant("a", "tabu", find_card("tabu").paper, "paper", 1)
+    with open_store(tmp_path) as store:
+        matrix = Matrix([instance], [1e-9, 0.001, 0.02, 5], store, Executor())
+        matrix.run([entrant], 0.02, 0)
+        ((_, run),) = store.runs().items()
+    table = matrix.table().set_index("time")
+    assert table["gap"].to_dict().keys() == {1e-9, 0.001, 0.02}
+    assert (table["gap"][1e-9], table["gap"][0.02]) == (1, 0)
+    early = [(0, 0, instance.random_value), *(row for row in run.outcome.trace if row.seconds <= 0.001)]
+    truth = score(early, Budget(0.001), run.outcome.value, instance.random_value)
+    assert table["score"][0.001] == pytest.approx(truth)
+
+
+def test_runs_end_early_only_at_a_value_that_several_could_not_beat():
+    def outcome(value, found_at):
+        return Outcome([], value, 1, 1.0, found_at, "time", [Improvement(found_at, 1, value)], 1.0)
+
+    summit = Summit()
+    for _ in range(5):
+        summit.note("a", outcome(7.0, 0))
+    summit.note("b", outcome(7.0 - 1e-15, 0.5))
+    summit.note("c", outcome(6.0, 0))
+    assert summit.target(1) is None
+    summit.note("c", outcome(7.0, 0.5))
+    assert (summit.target(1), summit.target(2)) == (7, None)
+    summit.note("d", outcome(8.0, 0))
+    assert (summit.value, summit.target(0.1)) == (8, None)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format = 1", "format = 2", "Upgrade"),
+        ("niche =", "nich =", 'rounds 1: unknown key "nich". Did you mean "niche"'),
+        ("n = 30,", 'n = "30",', r"instances\[0\].n is '30'"),
+        ("screening = 0.01", "", "screening is missing"),
+        ("screening = 0.01", "screening = 0.03", "must be in times"),
+        ("niche = 2", "niche = 0", "rounds 1, niche is 0"),
+        ("seeds = [2, 3]", "seeds = [1]", "seeds"),
+        ('["tabu",', '["tabo",', 'Did you mean "tabu"'),
+        ('["tabu",', '["ga",', "ga does not solve max-sum"),
+        ('family = "som"', 'family = "sum"', 'Did you mean "som"'),
+        ("m = 100", "m = 999", "m = 999"),
+        ("least_n = 250", "least_n = 999", "least_n"),
+        ('train = [{ family = "mdg-a", n = 200, m = 20 }]', "train = []", "train is empty"),
+    ],
+)
+def test_a_bad_plan_is_refused_before_any_run(tmp_path, old, new, message):
+    (path := tmp_path / "plan.toml").write_text(PLAN.read_text().replace(old, new))
+    with pytest.raises(autotune.InputError, match=f"plan.toml.*{message}"):
+        read_plan(path)
