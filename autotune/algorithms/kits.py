@@ -101,14 +101,23 @@ class MinKit:
         self.run, self.spreader = run, Spreader(run)
         self.move, self.patience, self.tenures = move, bounded(run, patience), tenures
         self.separator = Separator(run, wait=1, stay=0, jitter=JITTER, patience=patience)
+        self.best: Solution | None = None
+        self.level = 0  # rises with each new best, so that subsets from earlier thresholds rank lower
 
     def improve(self, start: np.ndarray) -> Solution:
         wait, stay = self.tenures.draw(self.run)
-        begun = self.spreader.move_to(start, self.run.m)
         if self.move == "pairs":
             self.separator.rule = self.separator.rule._replace(wait=wait, stay=stay)
-            return self.separator.climb(start, begun)[1]
+            return self._separate(start)
+        self.spreader.move_to(start, self.run.m)
         return self.spreader.improve(rotate, wait, JITTER, self.patience, None)
+
+    def _separate(self, start: np.ndarray) -> Solution:
+        """Every search aims past the run's best. A subset is valued by how few of its pairs fall short."""
+        before = self.best or self.spreader.move_to(start, self.run.m)
+        nearest, self.best = self.separator.climb(start, before)
+        self.level += self.run.m * (self.best.value > before.value)
+        return Solution(nearest, self.level + int(self.separator.walk.tally["best"]))
 
     def construct(self) -> np.ndarray:
         return self.spreader.move_to(self.run.random_subset(), 1).member
