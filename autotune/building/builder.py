@@ -72,7 +72,7 @@ class Builder:
 
     def _tune_solver(self, solver: str, train: list[Instance]) -> Entrant:
         tuning = self.plan.tuning
-        runs = tuning.runs
+        runs = tuning.most_runs if solver in (tuning.long or ()) else tuning.runs
         while True:
             tuned = self._study(solver, solver, train, tuning.time, runs, [])
             extended = tuned.runs > runs  # by the build that this one resumes

@@ -32,6 +32,7 @@ class Tuning:
     time: float
     runs: int
     most_runs: int
+    long: tuple[str, ...] | None = None  # solvers that get `most_runs` at once
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def _check_table(kind: Any, value: Any, place: str) -> None:
 def _check_solvers(plan: Plan) -> None:
     if len(set(plan.solvers)) < len(plan.solvers):
         raise InputError("a solver is listed twice. List each once.")
-    for solver in (*plan.solvers, *(each.solver for each in plan.rounds)):
+    for solver in (*plan.solvers, *(plan.tuning.long or ()), *(each.solver for each in plan.rounds)):
         if solver not in built_in_names():
             raise InputError(f'"{solver}" is not a built-in solver. {suggest(solver, built_in_names())}')
         if plan.objective not in find_card(solver).objectives:
