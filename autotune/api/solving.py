@@ -22,7 +22,7 @@ from autotune.problem.loading import load
 from autotune.problem.remainder import Remainder
 from autotune.problem.writers import write_chosen
 from autotune.selection.features import glance
-from autotune.selection.portfolio import Portfolio, open_portfolios
+from autotune.selection.portfolio import Portfolio, open_portfolio, open_portfolios
 from autotune.selection.selector import Question, choose, usual_card
 
 EXACT = "exact"  # in a result, in place of a solver's name
@@ -62,7 +62,7 @@ def solve(
     """
     budget = Budget(1.0 if time is None and iterations is None else time, iterations, target)
     seed, jobs = _whole("seed", seed, 0, 2**63 - 1), _whole("jobs", jobs, 1, MOST_JOBS)
-    known = [] if portfolio is None else open_portfolios(portfolio)
+    known = open_portfolios(portfolio)
     cards = read_cards(card)
     named = None if solver is None else find_card(os.fspath(solver), cards)
     instance = load(data, m, objective, **reading)
@@ -108,13 +108,13 @@ def _configure(
         _check_able(named, instance.objective, needs | ({"lazy"} if rest.n > MATRIX_LIMIT else set()))
         cards = cards if named.name in built_in_names() else [*cards, named]
     needs = needs | ({"lazy"} if rest.lazy and named is None else set())
-    if paper and (named or not portfolios):
+    if paper and (named or portfolios[0] is open_portfolio(None)):  # its pick may have no paper
         card = named or usual_card(instance.objective, needs)
         settings, source, reason = card.paper, "paper", ""
     else:
         limit, solver = (budget.time, budget.iterations), named.name if named else None
         question = Question(glance(instance), instance.objective, limit, solver, needs, params.keys(), cards)
-        choice = choose(portfolios or open_portfolios(None), question)
+        choice = choose(portfolios, question)
         card = named or find_card(choice.solver, cards)
         settings, source = (card.paper, "paper") if paper else (choice.params, choice.source)
         reason = choice.reason

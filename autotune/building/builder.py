@@ -99,8 +99,8 @@ class Builder:
     def _make(self, step: Pass) -> None:
         scores = self._scores(None)
         scores = scores[[self.plan.instances[k].n >= (step.least_n or 0) for k in scores.index]]
-        names = list(scores.columns) if step.best is None else complementary(scores, step.best)
-        entrants = [member for member in self.members if member.name in names]
+        names = None if step.best is None else complementary(scores, step.best)
+        entrants = [member for member in self.members if names is None or member.name in names]
         for seed in step.seeds:
             self.matrix.run(entrants, step.time, seed, step.least_n or 0)
 

@@ -13,6 +13,7 @@ from autotune.algorithms.budget import ROUNDING, Budget
 from autotune.algorithms.result import Outcome
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
+from autotune.errors import InputError
 from autotune.problem.instance import Instance
 from autotune.report.provenance import machine
 from autotune.report.store import Store, StoredRun
@@ -68,6 +69,8 @@ class Matrix:
     ) -> None:
         self.instances, self.times = instances, times
         self._store, self._stored, self._executor = store, store.runs(), executor
+        if others := {run.machine for run in self._stored.values()} - {machine()}:
+            raise InputError(f"{store.path} holds runs from {min(others)}. Build into a new folder.")
         self._summits = [Summit() for _ in instances]
         self._checkpoints: dict[tuple[str, int, int, float], np.ndarray] = {}
 

@@ -8,6 +8,7 @@ from typing import Any, get_args, get_type_hints
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.errors import InputError, check_keys, suggest
 from autotune.files import check_format, read_toml
+from autotune.problem.distances import check_matrix_size
 from autotune.problem.generators import generate
 from autotune.problem.instance import Instance
 from autotune.selection.records import from_json
@@ -136,6 +137,7 @@ def _check_starts(plan: Plan) -> None:
 def _check_instances(plan: Plan) -> None:
     for shape in (*plan.train, *plan.instances):
         generate(shape.family, 2, 2, shape.density)
+        check_matrix_size(shape.n, shape.family)
         if not 2 <= shape.m <= shape.n:
             raise InputError(f"{shape.family} has m = {shape.m} with n = {shape.n}. Give an m from 2 to n.")
     if any((each.least_n or 0) > max(shape.n for shape in plan.instances) for each in plan.passes):
@@ -145,8 +147,9 @@ def _check_instances(plan: Plan) -> None:
 def _check_runs(plan: Plan) -> None:
     if any(each.time > plan.screening for each in plan.rounds):
         raise InputError("a round's time is longer than screening. Shorten it.")
-    if not {plan.screening, *(each.time for each in plan.rounds)} <= set(plan.times):
-        raise InputError("screening, and each round's time, must be in times. Add it there.")
+    steps: list[Round | Pass] = [*plan.rounds, *plan.passes]
+    if not {plan.screening, *(each.time for each in steps)} <= set(plan.times):
+        raise InputError("screening, and the time of each round and pass, must be in times. Add it there.")
     seeds = [0, 1, *(seed for each in plan.passes for seed in each.seeds)]
     if len(set(seeds)) < len(seeds):
         raise InputError("the seeds of the passes repeat. Give each its own, from 2 on.")

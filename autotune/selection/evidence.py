@@ -1,7 +1,7 @@
 """How some members of a portfolio did against each other, on each training instance, at about one budget."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from autotune.selection.features import AXES, Features
 from autotune.selection.portfolio import Member
 
 BEHIND = 1e-3  # where a member did not run, it counts as this far behind all that did
+LARGER = 1.5
 BLUR = 1.0  # the log of the ratio of budgets at which a score counts 1 / e as much
 
 
@@ -24,6 +25,12 @@ class Evidence:
 
 def limits_of(member: Member) -> set[Limit]:
     return {(each.time, each.iterations) for each in member.scores} | {(member.time, member.iterations)}
+
+
+def relevant(member: Member, instances: Sequence[Features], n: int) -> Member:
+    """The member without the budgets at which it ran on far larger instances only, if it has others."""
+    rows = [row for row in member.scores if any((instances[k].n or 0) <= LARGER * n for k in row.instances)]
+    return replace(member, scores=tuple(rows)) if 0 < len(rows) < len(member.scores) else member
 
 
 def gather(members: Sequence[Member], instances: Sequence[Features], asked: Limit) -> Evidence:

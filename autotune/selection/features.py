@@ -8,6 +8,7 @@ import numpy as np
 from autotune.problem.instance import Instance
 
 SAMPLE = 200  # the items whose distances are looked at
+DENSE = 0.5  # below this density a few items may have most of the distances, and a sample can miss them
 THIN = 0.01  # added to a density before its logarithm, since an instance may have none
 RARE = 0.001  # and to a chance of ties
 AXES = ("n", "m / n", "density", "skew", "ties", "structure")
@@ -38,14 +39,15 @@ class Features:
 
 
 def glance(instance: Instance) -> Features:
-    """Features from a fixed sample of the items, at a cost that does not grow with n."""
+    """Features from a fixed sample of the items. Only a sparse matrix is passed over whole."""
     items = np.sort(np.random.default_rng(0).choice(instance.n, min(instance.n, SAMPLE), replace=False))
     block = instance.distances.block(items, items)
     pairs = block[np.triu_indices(len(items), 1)]
     present = pairs[pairs != 0]
     scale = np.abs(present).max() if len(present) else 1.0  # so that no power overflows
     traits = _skew(present / scale), _ties(present), _structure(block / scale)
-    density = len(present) / len(pairs)
+    sampled = len(present) / len(pairs)
+    density = sampled if sampled >= DENSE else instance.density
     return Features(instance.name, "", instance.n, instance.m, density, *(round(x, 4) for x in traits))
 
 

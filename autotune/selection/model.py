@@ -1,6 +1,5 @@
 """What to expect of a member on a new instance: its regrets in training, weighted by likeness."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from autotune.selection.evidence import Evidence
 from autotune.selection.features import AXES, SIZES, Features
 
 WIDTHS = (0.7, 1.0, 1.0, 1.0, 4.0, 0.3)  # on each axis, for a portfolio that has learned none
-SLACK = np.array([*[math.log(1.5)] * SIZES, 1.0, 2.0, 0.3])  # how far past the trained range still counts
+SLACK = np.array([*np.log([1.5, 2, 1.5]), 1.0, 2.0, 0.3])  # how far past the trained range still counts
 TAIL = 2  # weights fall as this power of the squared distance
 
 

@@ -1,6 +1,5 @@
 """The selector's explanations."""
 
-import math
 from collections.abc import Collection
 
 import numpy as np
@@ -25,12 +24,7 @@ def explain(evidence: Evidence, expected: Forecast, outside: list[str]) -> str:
     reason = f"{_name(member)} {settings} {standing} at {describe_limit(*evidence.limit)} a run"
     if count > 1 and not expected.outside:
         lead, second = np.ptp(expected.regrets[order[:2]]), _name(evidence.members[order[1]])
-        ratio = math.exp(min(lead, 20))  # scores are logarithms of gaps
-        reason += (
-            f", level with {second}"
-            if lead < LEVEL
-            else f"; {second} is next, with {ratio:.2f} times its gap"
-        )
+        reason += f", level with {second}" if lead < LEVEL else f", {lead:.2f} ahead of {second} in score"
     reason += "."
     if near := expected.nearest:
         size = f"n = {near.n}, m = {near.m}, density {near.density:.2g}"

@@ -10,7 +10,7 @@ from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError
 from autotune.selection.budgets import Limit, comparable, covers
-from autotune.selection.evidence import gather, limits_of
+from autotune.selection.evidence import gather, limits_of, relevant
 from autotune.selection.features import Features
 from autotune.selection.model import forecast
 from autotune.selection.portfolio import Member, Portfolio
@@ -42,7 +42,8 @@ class Recommendation:
 @dataclass(frozen=True)
 class Pick:
     member: Member
-    familiar: bool  # whether the portfolio was trained on such instances
+    familiar: bool  # whether the portfolio was trained on such sizes
+    alike: bool  # on such distances
     timely: bool  # and on such budgets
     reason: str
 
@@ -56,7 +57,7 @@ def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendatio
     if not picks:
         return _fall_back(question)
     known = [each for each in picks if each[1].familiar]
-    number, found = max(known, key=lambda each: each[1].timely) if known else picks[-1]
+    number, found = max(known, key=lambda each: (each[1].alike, each[1].timely)) if known else picks[-1]
     member = found.member
     params = _card(member, question.cards).configure(member.params, f"The portfolio's {member.solver}")
     reason = (f"From portfolio {number} of {len(portfolios)}: " if portfolios[1:] else "") + found.reason
@@ -67,13 +68,16 @@ def pick(portfolio: Portfolio, question: Question) -> Pick | None:
     if not (members := _fitting(portfolio.members, question)):
         return None
     trained = set().union(*map(limits_of, members))
-    budget = comparable(trained, question.budget, question.features.n or 0)
-    evidence = gather(members, portfolio.instances, budget)
+    n = question.features.n or 0
+    members = [relevant(member, portfolio.instances, n) for member in members]
+    evidence = gather(members, portfolio.instances, comparable(trained, question.budget, n))
     expected = forecast(evidence, question.features, portfolio.widths(question.objective))
     timely = covers(trained, question.budget)
     outside = expected.outside + ([] if timely else ["time" if question.budget[0] else "iterations"])
     member = evidence.members[int(np.argmin(expected.regrets))]
-    return Pick(member, not expected.outside, timely, explain(evidence, expected, outside))
+    return Pick(
+        member, not expected.outside, not expected.strange, timely, explain(evidence, expected, outside)
+    )
 
 
 def _fitting(members: Iterable[Member], question: Question) -> list[Member]:

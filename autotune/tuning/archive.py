@@ -65,7 +65,8 @@ class Archive:
         """Each configuration's number, state, mean score and runs, as tried. The first is the paper's."""
         arm = self._arm(solver, budget)
         tuned = self.tuned(solver, budget)
-        winner = arm.configurations.index(tuned) if tuned in arm.configurations else 0
+        # The portfolio fills in parameters that a built-in solver has gained since the study.
+        winner = next((k for k, each in enumerate(arm.configurations) if each.items() <= tuned.items()), 0)
         return trials(self._history, arm, winner) if arm.count else []
 
     def incumbents(self, solver: str, budget: Budget | None = None) -> list[tuple[int, Params]]:

@@ -16,8 +16,11 @@ from autotune.selection.selector import Question, pick
 from ..published import print_table
 
 SINGLE, ORACLE, SELECTOR = "single best member", "per-instance best", "selector"
+SIZES = "selector, from n, m and density alone"
 DRAWS = 5000
 SPEED = 4  # of a machine that is faster or slower than the portfolio's
+UNIFORM = "mdg-a", "mdg-a-real", "mdg-b", "mdg-c", "som", "ran"
+KIN = dict.fromkeys(UNIFORM, "uniform") | dict.fromkeys(("gkd", "geo"), "box")  # families that look alike
 CELL = ["instance", "time"]
 
 
@@ -30,14 +33,14 @@ def choices(portfolio: Portfolio, runs: pd.DataFrame, objective: str) -> pd.Data
     seen = runs[runs["seed"] % 2 == 0]
     times = sorted(set(seen["time"]) & set(runs[runs["seed"] % 2 == 1]["time"]))
     means = seen[seen["time"].isin(times)].pivot_table("score", CELL, "entrant")
-    finalists = means.dropna(axis=1).columns
+    filled = means.groupby("instance").ffill()
     folds = []
     for family, own in seen.groupby("family"):
         fold = train(portfolio, seen[(seen["family"] != family) & seen["time"].isin(times)])
         left_out = means.index.isin(own["instance"], level="instance")
         picks = pd.DataFrame(index=means.index[left_out])
         order = means[~left_out].fillna(0).mean().sort_values().index  # breaks the ties of easy instances
-        picks[SINGLE] = means[~left_out][finalists].mean().idxmin()
+        picks[SINGLE] = filled[~left_out].mean().idxmin()
         picks = picks.assign(**_selections(fold, objective, picks.index))
         if (forest := _forest(portfolio, means[~left_out][order], means[left_out][order])) is not None:
             picks["ASF's random forest"] = forest
@@ -57,7 +60,7 @@ def _selections(fold: Portfolio, objective: str, cells: pd.Index) -> dict[str, l
 
     return {
         SELECTOR: names(True),
-        "selector, from n, m and density alone": names(False),
+        SIZES: names(False),
         f"selector, on a machine {SPEED} times as fast": names(True, SPEED),
         f"selector, on a machine {SPEED} times as slow": names(True, 1 / SPEED),
     }
@@ -144,6 +147,7 @@ def _ranks(picks: pd.DataFrame, runs: pd.DataFrame, objective: str) -> None:
 def left_out(folder: Path) -> None:
     portfolio, table = read_build(folder)
     for objective, runs in table.groupby("objective", sort=False):
-        picks = choices(portfolio, runs, objective)
-        _gap_closed(scored(picks, runs[runs["seed"] % 2 == 1]), objective)
-        _ranks(picks, runs, objective)
+        for label, groups in ((objective, {}), (f"{objective}, kin left out too", KIN)):
+            picks = choices(portfolio, runs.replace({"family": groups}), objective)
+            _gap_closed(scored(picks, runs[runs["seed"] % 2 == 1]), label)
+            _ranks(picks, runs, label)

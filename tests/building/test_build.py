@@ -15,7 +15,7 @@ from autotune.building.matrix import Entrant, Matrix, Summit
 from autotune.building.plan import read_plan
 from autotune.catalog.lookup import find_card
 from autotune.problem.generators import generate
-from autotune.report.store import open_store
+from autotune.report.store import StoredRun, open_store
 from autotune.selection.portfolio import open_portfolio
 from autotune.tuning.archive import Archive
 from autotune.tuning.executors import Executor
@@ -102,6 +102,13 @@ def test_a_short_budget_is_read_from_the_trace(tmp_path):
     assert table["score"][0.001] == pytest.approx(truth)
 
 
+def test_runs_of_another_machine_are_not_mixed_in(tmp_path):
+    with open_store(tmp_path) as store:
+        store.add("key", StoredRun("an abacus", None))
+        with pytest.raises(autotune.InputError, match="runs from an abacus"):
+            Matrix([], [1], store, Executor())
+
+
 def test_runs_end_early_only_at_a_value_that_several_could_not_beat():
     def outcome(value, found_at):
         return Outcome([], value, 1, 1.0, found_at, "time", [Improvement(found_at, 1, value)], 1.0)
@@ -132,6 +139,8 @@ def test_runs_end_early_only_at_a_value_that_several_could_not_beat():
         ('["tabu",', '["ga",', "ga does not solve max-sum"),
         ('family = "som"', 'family = "sum"', 'Did you mean "som"'),
         ("m = 100", "m = 999", "m = 999"),
+        ("time = 0.02,", "time = 0.03,", "must be in times"),
+        ("n = 250,", "n = 50000,", "past the limit"),
         ("least_n = 250", "least_n = 999", "least_n"),
         ('train = [{ family = "mdg-a", n = 200, m = 20 }]', "train = []", "train is empty"),
     ],

@@ -30,6 +30,13 @@ def test_a_sample_comes_near_what_the_family_has_by_construction():
     assert describe(instance).density == instance.density
 
 
+def test_a_few_hubs_do_not_mislead_the_density():
+    d = np.zeros((1500, 1500))
+    d[:15], d[:, :15] = 1, 1
+    np.fill_diagonal(d, 0)
+    assert glance(Instance.from_matrix(d, 9)).density == np.count_nonzero(d) / (1500 * 1499)
+
+
 def test_structure_falls_with_the_dimension_whatever_the_order_of_the_rows():
     rng = np.random.default_rng(0)
     found = []

@@ -112,10 +112,10 @@ def test_traits_tell_apart_instances_of_one_size(traits, solver, words):
 def test_a_trait_that_was_learned_not_to_matter_does_not():
     learned = replace(TWINS, models=(Model("max-sum", (1, 1, 1, 1000, 1, 1)),))
     choice = choose(learned, **ASKED, traits=(8, 0, 0))
-    assert choice.solver == "tabu" and "vns is next, with 1.65 times its gap" in choice.reason  # e ** 0.5
+    assert choice.solver == "tabu" and "0.50 ahead of vns" in choice.reason
 
 
-def test_an_instance_that_did_not_run_at_a_budget_counts_by_another():
+def test_a_budget_at_which_only_large_instances_ran_does_not_decide_for_small_ones():
     def with_long_runs(solver, short, long):
         brief = member(solver, 1.0, short)
         return replace(brief, scores=brief.scores + member(solver, 10.0, long).scores)
@@ -125,7 +125,7 @@ def test_an_instance_that_did_not_run_at_a_budget_counts_by_another():
     assert choose(portfolio, **ASKED | {"time": 1}).solver == "tabu"
     assert choose(portfolio, **asked).solver == "its"
     small = choose(portfolio, **asked | {"n": 200, "m": 20})
-    assert small.in_range and "is small" in small.reason
+    assert small.in_range and "at 1 s a run" in small.reason and "is small" in small.reason
 
 
 @pytest.mark.parametrize(
@@ -143,6 +143,12 @@ def test_of_several_portfolios_the_first_in_range_answers(change, number, in_ran
     choice = choose([Portfolio(1, (member("vns", 0.1, [-1]),), INSTANCES), PORTFOLIO], **ASKED | change)
     assert (choice.solver == "vns", choice.in_range) == (number == 1, in_range)
     assert choice.reason.startswith(f"From portfolio {number} of 2")
+
+
+def test_a_portfolio_that_knows_such_distances_goes_before_one_that_knows_only_the_size():
+    mine = Portfolio(1, (member("its", 0.1, [-1]),), TWINS.instances)
+    assert choose([mine, TWINS], **ASKED, traits=(0, 0, 0)).solver == "its"
+    assert choose([mine, TWINS], **ASKED, traits=(10, 0, 0)).solver == "vns"
 
 
 def test_a_member_without_runs_is_chosen_last():
