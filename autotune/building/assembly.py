@@ -46,8 +46,7 @@ def train(portfolio: Portfolio, table: pd.DataFrame) -> Portfolio:
         own = table[(table["entrant"] == member.name) & (table["objective"] == member.objective)]
         members.append(replace(member, scores=_mean_scores(own)))
     scored = replace(portfolio, members=tuple(members))
-    families = dict(zip(table["instance"], table["family"], strict=True))
-    models = (learn(scored, objective, families) for objective in table["objective"].unique())
+    models = (learn(scored, objective) for objective in table["objective"].unique())
     return replace(scored, models=tuple(models))
 
 

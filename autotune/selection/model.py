@@ -7,9 +7,9 @@ import numpy as np
 from autotune.selection.evidence import Evidence
 from autotune.selection.features import AXES, SIZES, Features
 
-WIDTHS = (0.7, 1.0, 1.0, 1.0, 4.0, 0.3)  # on each axis, for a portfolio that has learned none
+WIDTHS = (1.4, 2.0, 2.0, 2.0, 8.0, 0.6)  # on each axis, for a portfolio that has learned none
 SLACK = np.array([*np.log([1.5, 2, 1.5]), 1.0, 2.0, 0.3])  # how far past the trained range still counts
-TAIL = 2  # weights fall as this power of the squared distance
+TAIL = 4  # weights fall as this power of the squared distance
 
 
 @dataclass(frozen=True)

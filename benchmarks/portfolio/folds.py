@@ -147,7 +147,12 @@ def _ranks(picks: pd.DataFrame, runs: pd.DataFrame, objective: str) -> None:
 def left_out(folder: Path) -> None:
     portfolio, table = read_build(folder)
     for objective, runs in table.groupby("objective", sort=False):
-        for label, groups in ((objective, {}), (f"{objective}, kin left out too", KIN)):
-            picks = choices(portfolio, runs.replace({"family": groups}), objective)
-            _gap_closed(scored(picks, runs[runs["seed"] % 2 == 1]), label)
-            _ranks(picks, runs, label)
+        ways = {
+            "a family left out": runs["family"],
+            "its kin too": runs["family"].replace(KIN),
+            "a tenth of the instances": runs["instance"] % 10,
+        }
+        for way, groups in ways.items():
+            picks = choices(portfolio, runs.assign(family=groups), objective)
+            _gap_closed(scored(picks, runs[runs["seed"] % 2 == 1]), f"{objective}, {way}")
+            _ranks(picks, runs, f"{objective}, {way}")
