@@ -25,7 +25,8 @@ demo: .venv/installed
 portfolio: .venv/installed
 	$(BIN)/python -m autotune.building studies/shipped/max-sum.toml studies/shipped/max-min.toml \
 		--out build/portfolio --jobs $(JOBS)
-	cp build/portfolio/portfolio.json studies/portfolio.json
+	cp build/portfolio/portfolio.json studies/
+	cp build/portfolio/scores.csv.xz benchmarks/portfolio/
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

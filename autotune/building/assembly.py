@@ -1,5 +1,6 @@
 """From finished builds to a portfolio, and to the table of scores from which it is judged."""
 
+import lzma
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,8 @@ from autotune.files import write_atomically
 from autotune.selection.features import Features
 from autotune.selection.portfolio import FILE, Member, Portfolio, Scores
 
-SCORES = "scores.csv"
+SCORES = "scores.csv.xz"
+DECIMALS = {"score": 4, "gap": 8}
 
 
 def assemble(builds: Sequence[Built], folder: Path) -> Portfolio:
@@ -21,7 +23,7 @@ def assemble(builds: Sequence[Built], folder: Path) -> Portfolio:
     members: list[Member] = []
     tables, runs = [], 0
     for built in builds:
-        table, objective = built.table.copy(), built.plan.objective
+        table, objective = built.table.round(DECIMALS), built.plan.objective
         table["objective"] = objective
         table["family"] = [built.plan.instances[k].family for k in table["instance"]]
         table["instance"] += len(instances)
@@ -35,7 +37,7 @@ def assemble(builds: Sequence[Built], folder: Path) -> Portfolio:
     whole = pd.concat(tables)
     portfolio = train(Portfolio(runs, tuple(members), tuple(instances)), whole)
     portfolio.save(folder / FILE)
-    write_atomically(folder / SCORES, whole.to_csv(index=False))
+    write_atomically(folder / SCORES, lzma.compress(whole.to_csv(index=False).encode()))
     return portfolio
 
 

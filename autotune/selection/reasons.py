@@ -48,9 +48,7 @@ def explain_fallback(card: Card, solver: str | None, objective: str, needs: Coll
 
 
 def _name(member: Member) -> str:
-    return (
-        member.solver if member.name in (None, member.solver) else f"{member.solver} (member {member.name})"
-    )
+    return member.name or member.solver
 
 
 def _listed(names: list[str]) -> str:

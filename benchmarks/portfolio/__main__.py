@@ -10,7 +10,7 @@ from . import folds, latency, mdplib, tuned
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.portfolio")
 parser.add_argument("parts", nargs="*", metavar="PART", help="the parts to run; all of them by default")
-parser.add_argument("--build", type=Path, default="build/portfolio", help="what `make portfolio` wrote")
+parser.add_argument("--build", type=Path, help="for folds and tuned: a build other than the shipped one")
 flags = parser.parse_args()
 parts = {
     "latency": latency.answers,
@@ -21,7 +21,7 @@ parts = {
 }
 if not set(flags.parts) <= parts.keys():
     parser.error(f"choose parts from: {', '.join(parts)}")
-if {"folds", "tuned"} & set(flags.parts or parts) and not (flags.build / SCORES).exists():
-    parser.error(f"folds and tuned need {flags.build / SCORES}. Run `make portfolio` first.")
+if flags.build and not (flags.build / SCORES).exists():
+    parser.error(f"{flags.build} has no {SCORES}. Give the --out folder of `python -m autotune.building`.")
 for name in flags.parts or parts:
     parts[name]()

@@ -24,8 +24,9 @@ KIN = dict.fromkeys(UNIFORM, "uniform") | dict.fromkeys(("gkd", "geo"), "box")  
 CELL = ["instance", "time"]
 
 
-def read_build(folder: Path) -> tuple[Portfolio, pd.DataFrame]:
-    return open_portfolio(folder), pd.read_csv(folder / SCORES)
+def read_build(folder: Path | None) -> tuple[Portfolio, pd.DataFrame]:
+    """A portfolio and the scores of its runs. Those of the shipped one are kept beside this file."""
+    return open_portfolio(folder), pd.read_csv((folder or Path(__file__).parent) / SCORES)
 
 
 def choices(portfolio: Portfolio, runs: pd.DataFrame, objective: str) -> pd.DataFrame:
@@ -144,7 +145,7 @@ def _ranks(picks: pd.DataFrame, runs: pd.DataFrame, objective: str) -> None:
     print_table(header, map(row, by_instance.mean().sort_values().index))
 
 
-def left_out(folder: Path) -> None:
+def left_out(folder: Path | None) -> None:
     portfolio, table = read_build(folder)
     for objective, runs in table.groupby("objective", sort=False):
         ways = {

@@ -10,7 +10,7 @@ from .folds import interval, read_build, resampled
 TUNED_FOR, LONGER = 0.25, 1.0
 
 
-def against_papers(folder: Path) -> None:
+def against_papers(folder: Path | None) -> None:
     portfolio, table = read_build(folder)
     runs = table[table["seed"] == 1].set_index(["objective", "entrant", "time", "instance"]).sort_index()
 
