@@ -63,9 +63,13 @@ class Builder:
         for number, each in enumerate(plan.rounds, 1):
             self._add_member(number, each)
         papers = [
-            Entrant(f"{each} (paper)", each, find_card(each).paper, "paper", 0) for each in plan.solvers
+            Entrant(f"{each} (paper)", each, find_card(each).paper, "paper", plan.tuning.time)
+            for each in plan.solvers
         ]
+        kept = [each for each in papers if each.solver in (plan.papers or ())]
+        self.matrix.run(kept, plan.screening, 0)
         self.matrix.run([*self.members, *papers], plan.screening, 1)
+        self.members += kept
         for one in plan.passes:
             self._make(one)
         return Built(plan, self.members, self.features, self.matrix.table(), self.tuning_runs)

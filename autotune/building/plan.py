@@ -76,6 +76,7 @@ class Plan:
     rounds: tuple[Round, ...]
     passes: tuple[Pass, ...]
     starts: tuple[Start, ...] | None = None
+    papers: tuple[str, ...] | None = None  # solvers whose paper's settings are members too
 
     def draw(self, shapes: tuple[Shape, ...], first_seed: int) -> list[Instance]:
         made = (generate(**vars(shape), seed=seed) for seed, shape in enumerate(shapes, first_seed))
@@ -125,6 +126,8 @@ def _check_solvers(plan: Plan) -> None:
             raise InputError(f'"{solver}" is not a built-in solver. {suggest(solver, built_in_names())}')
         if plan.objective not in find_card(solver).objectives:
             raise InputError(f"{solver} does not solve {plan.objective}. Change the objective or the solver.")
+    if strangers := set(plan.papers or ()) - set(plan.solvers):
+        raise InputError(f'papers names "{min(strangers)}", which is not in solvers. Name one that is.')
 
 
 def _check_starts(plan: Plan) -> None:

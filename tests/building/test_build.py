@@ -61,6 +61,13 @@ def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
     assert autotune.recommend(n=300, m=30, density=0.9, time=0.01, portfolio=built).in_range
 
 
+def test_a_papers_settings_are_a_member_only_where_the_plan_says_so(built):
+    members = {member.name: member for member in open_portfolio(built).members}
+    kept = members["tabu (paper)"]
+    assert (kept.source, kept.params, kept.scores[0].runs[0]) == ("paper", find_card("tabu").paper, 2)
+    assert "hybrid (paper)" not in members
+
+
 def test_nothing_is_tuned_on_the_selectors_instances(built):
     studies = [path.parent for path in built.glob("max-sum/*/study.db")]
     tuned_on = {each.fingerprint for study in studies for each in Archive(study).train}
@@ -137,6 +144,7 @@ def test_runs_end_early_only_at_a_value_that_several_could_not_beat():
         ("seeds = [2, 3]", "seeds = [1]", "seeds"),
         ('["tabu",', '["tabo",', 'Did you mean "tabu"'),
         ('["tabu",', '["ga",', "ga does not solve max-sum"),
+        ('papers = ["tabu"]', 'papers = ["its"]', "not in solvers"),
         ('family = "som"', 'family = "sum"', 'Did you mean "som"'),
         ("m = 100", "m = 999", "m = 999"),
         ("time = 0.02,", "time = 0.03,", "must be in times"),
