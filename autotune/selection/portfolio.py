@@ -110,8 +110,7 @@ def open_portfolios(sources: Source | Sequence[Source]) -> list[Portfolio]:
 
 @cache
 def _shipped() -> Portfolio:
-    path = shipped("studies") / FILE
-    return _read(path) if path.exists() else Portfolio()
+    return _read(shipped("studies") / FILE)
 
 
 def _read(path: Path) -> Portfolio:
