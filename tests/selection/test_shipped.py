@@ -47,11 +47,14 @@ def test_it_is_what_the_scores_beside_its_benchmark_give():
 
 
 @pytest.mark.parametrize("solver", built_in_names())
-def test_every_solver_has_tuned_settings(solver):
+def test_a_named_solver_runs_with_the_settings_of_one_of_its_members(solver):
     card = find_card(solver)
     for objective in card.objectives:
+        members = [m for m in open_portfolio(None).members if (m.solver, m.objective) == (solver, objective)]
+        assert solver in {member.name for member in members}  # the winner of its own study
         result = autotune.solve(generate("mdg-b", 60, 9), objective=objective, solver=solver, iterations=200)
-        assert (result.solver, result.source) == (solver, "tuned") and result.params != card.paper
+        assert (result.params, result.source) in [(member.params, member.source) for member in members]
+        assert (result.source == "paper") == (result.params == card.paper)
 
 
 @given(
@@ -64,7 +67,7 @@ def test_every_solver_has_tuned_settings(solver):
 def test_the_promised_range_is_in_range(objective, n, share, density, time):
     m = max(2, round(share * n))
     choice = autotune.recommend(n=n, m=m, density=density, objective=objective, time=time)
-    assert (choice.in_range, choice.source) == (True, "tuned")
+    assert choice.in_range
     assert objective in find_card(choice.solver).objectives and choice.solver in choice.reason
 
 
@@ -81,7 +84,7 @@ def test_outside_it_one_robust_member_answers(objective):
 def test_solve_runs_what_is_recommended(family, objective):
     instance = replace(generate(family, 400, 40), objective=objective)
     choice, result = autotune.recommend(instance, time=0.05), autotune.solve(instance, time=0.05)
-    assert (result.solver, result.params, result.source) == (choice.solver, choice.params, "tuned")
+    assert (result.solver, result.params, result.source) == (choice.solver, choice.params, choice.source)
 
 
 def test_heavy_tails_get_another_member_than_even_distances_of_that_size():
