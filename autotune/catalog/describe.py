@@ -15,8 +15,8 @@ INTRODUCTION = """\
 This page is made from the cards in `solvers/` and the spaces in `spaces/`, by
 `python -m autotune.catalog.describe`. `autotune solvers NAME` prints a section of it. A default is the
 paper's setting, unless the solver's own choices say otherwise. `--paper` runs the defaults, and `--solver`
-alone the [shipped tuned settings](portfolio.md). `--set` accepts any value in a range, and `tune` searches it.
-[The papers' results](papers.md) sets each solver beside its paper's figures.
+alone the [shipped tuned settings](portfolio.md). `--set` accepts any value in a range, and `tune`
+searches it. [The papers' results](papers.md) sets each solver beside its paper's figures.
 
 A solver that supports `include` takes forced items, `quota` takes group bounds, and `lazy` takes more
 points than a matrix can hold. See [Solving](solving.md).
