@@ -9,7 +9,7 @@ from autotune.kernels.graph_starts import flip_best
 from autotune.kernels.keys import MEMBER, OUTSIDER, potential_limit
 from autotune.kernels.lanes import BLOCK, aligned, padded
 from autotune.kernels.sparse_walk import SparseWalk
-from autotune.kernels.walk import new_buffers
+from autotune.kernels.walk import AnyWalk, new_buffers
 
 
 def new_sparse_walk(weights: SparseWeights, rng: np.random.Generator) -> SparseWalk:
@@ -42,7 +42,7 @@ def set_members(walk: SparseWalk, weights: SparseWeights, member: np.ndarray) ->
     walk.state["done"], walk.state["flipped"] = True, len(walk.journal)
 
 
-def potentials(walk: SparseWalk) -> np.ndarray:
+def potentials(walk: AnyWalk) -> np.ndarray:
     unit = potential_limit(walk.key.dtype) + 2
     return (walk.key[: len(walk.member)] & 2 * unit - 1) - unit
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from autotune.algorithms.annealed_starts import AnnealedStarts, Schedule
 from autotune.algorithms.crossover import opposite, random_crossover
-from autotune.algorithms.operators import OPERATORS, Operators, Tenures
+from autotune.algorithms.operators import OPERATORS, MaxSumOperators, Operators, Tenures
 from autotune.algorithms.pool import Pool, by_range, by_rank, populate
 from autotune.algorithms.run import Run, Solution
 
@@ -25,10 +26,13 @@ class Breeder:
     strength: float
     adaptive: bool
     crossover_rate: float = 0.0  # one member has none
+    annealed: AnnealedStarts | None = None
     failures: int = 0  # generations since the best of this population improved
 
     def initial_solution(self) -> Solution:
-        greedy = self.start == "greedy" and self.run.start is None
+        if self.annealed:
+            return self.operators.improve(self.annealed.make())
+        greedy = self.start != "random" and self.run.start is None
         return self.operators.improve(self.operators.construct() if greedy else self.run.random_subset())
 
     def child(self, pool: Pool) -> np.ndarray:
@@ -69,12 +73,21 @@ def hybrid(
     restart_after: int,
     replacement: str = "range",
     quality_weight: float = 1.0,  # of two subsets, neither is the more distant
+    annealing_share: float = 0.0,  # these four come with the annealed start
+    heat: float = 0.0,
+    cooling: float = 0.0,
+    stiffness: float = 0.0,
     **breeding: Any,
 ) -> None:
     tenures = Tenures(tenure, entry_share, tenure_growth, tenure_spread)
     operators = OPERATORS[run.instance.objective](run, move, math.ceil(depth * run.n), tenures)
+    annealed = None
+    if breeding["start"] == "annealed" and isinstance(operators, MaxSumOperators) and run.quotas is None:
+        annealed = AnnealedStarts(
+            operators.search, Schedule(annealing_share / population, heat, cooling, stiffness)
+        )
     while True:
-        breeder = Breeder(run, operators, **breeding)
+        breeder = Breeder(run, operators, annealed=annealed, **breeding)
         initial = populate(run, population, breeder.initial_solution)
         pool = Pool(initial, quality_weight, by_rank if replacement == "rank" else by_range)
         best = initial[0].value

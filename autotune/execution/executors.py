@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import joblib
 
 from autotune.algorithms.budget import Budget
+from autotune.algorithms.options import NO_OPTIONS, SearchOptions
 from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
@@ -30,10 +31,11 @@ class RunSpec:
     seed: int
     key: str = ""  # names the run in a store
     tag: Any = None  # the caller's own; it stays on this machine
+    options: SearchOptions = NO_OPTIONS
 
     def attempt(self) -> Outcome | SolverError:
         try:
-            return run_solver(self.card, self.instance, self.params, self.budget, self.seed)
+            return run_solver(self.card, self.instance, self.params, self.budget, self.seed, self.options)
         except SolverError as failure:
             return failure
 

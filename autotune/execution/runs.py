@@ -12,7 +12,7 @@ from autotune.execution.store import RunStore, StoredRun, machine
 
 
 def run_missing(
-    specs: Iterable[RunSpec], store: RunStore, executor: Executor, keep_failures: bool = True
+    specs: Iterable[RunSpec], store: RunStore | None, executor: Executor, keep_failures: bool = True
 ) -> Iterator[tuple[RunSpec, StoredRun]]:
     """Each run's result as it ends: from the store, or else made and stored. Ctrl-C is raised from here.
 
@@ -29,13 +29,13 @@ def run_missing(
             raise KeyboardInterrupt
         else:
             run = StoredRun(machine(), outcome)
-        if run.outcome or run.rejected or keep_failures:
+        if store is not None and (run.outcome or run.rejected or keep_failures):
             store.add(spec.key, run)
         return spec, run
 
     under_way = 0
     for spec in specs:
-        if stored := store.get(spec.key):
+        if store is not None and (stored := store.get(spec.key)):
             yield spec, stored
             continue
         check_unchanged(spec.instance)

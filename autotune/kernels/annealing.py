@@ -1,4 +1,4 @@
-"""Simulated annealing by single flips on a graph. A price for each member keeps their number near m.
+"""Simulated annealing by single flips. A price for each member keeps their number near m.
 
 Sixty-four items share a random threshold, so one vector comparison finds all of them that flip, and rejected
 flips cost next to nothing. An iteration is a flip, or a stretch of items without one.
@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from autotune.kernels.jit import inline, kernel
+from autotune.kernels import lanes
+from autotune.kernels.jit import by_class, inline, kernel
 from autotune.kernels.keys import MEMBER, OUTSIDER, potential, reach
-from autotune.kernels.lanes import BLOCK, between, lowest
+from autotune.kernels.lanes import BLOCK, between, load, lowest, store, width
 from autotune.kernels.sparse_walk import SparseWalk, note_flip, save_best
 from autotune.kernels.state import below, may_go_on
+from autotune.kernels.walk import AnyWalk, Walk
 
 IDLE_BLOCKS = 8  # without a flip, that count as an iteration
 QUANTILES = 4096
@@ -33,10 +35,37 @@ class AnnealingRule(NamedTuple):
     drift: float  # the share of that rise that becomes lasting in a sweep
 
 
+def _update_on_graph(walk: SparseWalk, item: int, sign: int, at_size: bool) -> None:
+    state, graph = walk.state, walk.weights
+    first, last = np.uint64(graph.starts[item]), np.uint64(graph.starts[item + np.uint64(1)])
+    for edge in range(first, last):
+        walk.key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]
+    note_flip(walk, item)
+    state.work += 30 + np.int64(last - first)
+    if at_size and state.value > state.best:
+        state.best = state.value
+        save_best(walk)
+
+
+def _update_on_matrix(walk: Walk, item: int, sign: int, at_size: bool) -> None:
+    """No best subset is kept: past m + 1 members a potential may wrap round, and the value with it."""
+    key, weights, row = walk.key, walk.weights, np.int64(item) * len(walk.key)
+    if sign > 0:
+        for i in range(0, len(key), width(key)):
+            store(key, i, lanes.add(load(key, i, key), load(weights, row + i, key)))
+    else:
+        for i in range(0, len(key), width(key)):
+            store(key, i, lanes.subtract(load(key, i, key), load(weights, row + i, key)))
+    walk.state.work += 30 + len(key) * (weights.itemsize + key.itemsize) // 32
+
+
+_update = by_class({Walk: _update_on_matrix, SparseWalk: _update_on_graph})
+
+
 @kernel
-def anneal(walk: SparseWalk, chain: Chain, rule: AnnealingRule, allowance: int) -> int:
+def anneal(walk: AnyWalk, chain: Chain, rule: AnnealingRule, allowance: int) -> int:
     """Heat-bath sweeps at one temperature. The walk's bounds are not kept up."""
-    state, key, graph, unit, made = walk.state, walk.key, walk.weights, reach(walk.key), 0
+    state, key, unit, made = walk.state, walk.key, reach(walk.key), 0
     if state.done:
         state.done, state.move = False, 0
     state.work = 0
@@ -50,16 +79,9 @@ def anneal(walk: SparseWalk, chain: Chain, rule: AnnealingRule, allowance: int) 
             if sign * (chain.price + rule.stiffness * (chain.excess + sign / 2) - own) >= chain.threshold:
                 continue
             walk.member[item], key[item] = sign > 0, own + sign * MEMBER * unit
-            first, last = np.uint64(graph.starts[item]), np.uint64(graph.starts[item + np.uint64(1)])
-            for edge in range(first, last):
-                key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]
-            note_flip(walk, item)
             state.value += sign * own
             chain.excess += sign
-            state.work += 30 + np.int64(last - first)
-            if chain.excess == 0 and state.value > state.best:
-                state.best = state.value
-                save_best(walk)
+            _update(walk, item, sign, chain.excess == 0)
         chain.idle = 0
         made += 1
         state.move += 1
@@ -68,7 +90,7 @@ def anneal(walk: SparseWalk, chain: Chain, rule: AnnealingRule, allowance: int) 
 
 
 @inline
-def _next_block(walk: SparseWalk, chain: Chain, rule: AnnealingRule) -> None:
+def _next_block(walk: AnyWalk, chain: Chain, rule: AnnealingRule) -> None:
     key, unit = walk.key, reach(walk.key)
     chain.block += 1
     if chain.block * BLOCK >= len(key):

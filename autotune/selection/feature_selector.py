@@ -121,10 +121,14 @@ class FeatureSelector:
         return choice, not (lacking or outside), reason
 
     def best(self, row: Row) -> int:
-        """The place of the choice with the least cost, summed over the trees."""
-        leaves = (self.leaves[self._descend(tree, row)[0]] for tree in self.trees)
-        totals = [sum(costs) for costs in zip(*leaves, strict=True)]
+        """The place of the choice with the least cost."""
+        totals = self.costs(row)
         return totals.index(min(totals))
+
+    def costs(self, row: Row) -> list[float]:
+        """Of each choice, summed over the trees."""
+        leaves = (self.leaves[self._descend(tree, row)[0]] for tree in self.trees)
+        return [sum(costs) for costs in zip(*leaves, strict=True)]
 
     def check(self) -> None:
         if not (self.choices and self.trees) or any(len(each) != len(self.choices) for each in self.leaves):

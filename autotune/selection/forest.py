@@ -24,7 +24,15 @@ MISSING_RANK = -1.0
 class Forest:
     """A number is replaced by its rank, so that random cuts fall where the instances are."""
 
-    def __init__(self, rows: Sequence[Row], costs: np.ndarray, seed: int) -> None:
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        costs: np.ndarray,
+        seed: int,
+        trees: int = TREES,
+        leaf_size: int = 1,
+        power: float = 0.5,
+    ) -> None:
         self.features = features_in(rows)
         # What each of the model's columns holds: a feature's place, and its sorted numbers or one text.
         self._columns: list[tuple[int, np.ndarray | str]] = []
@@ -37,11 +45,11 @@ class Forest:
         encoded, regrets = self._encoded(rows), costs - costs.min(axis=1, keepdims=True)
         self._has_missing = (encoded == MISSING_RANK).any(axis=0)
         self._model = ExtraTreesRegressor(
-            TREES,
+            trees,
             max_features=FEATURE_SHARE,
-            min_samples_leaf=1 + len(rows) // MAX_LEAVES,
+            min_samples_leaf=leaf_size + len(rows) // MAX_LEAVES,
             random_state=seed,
-        ).fit(encoded, np.sqrt(regrets / (regrets.max() or 1)))
+        ).fit(encoded, ((regrets / (regrets.max() or 1)) ** power).squeeze())
 
     def selector(self, solvers: Sequence[str]) -> FeatureSelector:
         """The forest as plain data, in the features' own units."""

@@ -1,0 +1,186 @@
+"""Training instances whose every property is drawn at random, so that no two are of one family."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse import coo_array, csr_array
+
+from autotune.problem.distances import Distances, Matrix
+from autotune.problem.instance import Instance
+from autotune.problem.quotas import Quotas
+from autotune.problem.readers.features import stored
+from autotune.problem.sparse import Sparse, as_stored, is_sparse
+
+Values = Callable[[Generator, int], np.ndarray]
+
+QUOTA_RATE = 0.12
+GRAPH_ITEMS = 6  # times as many as a matrix has, at most
+
+VALUES: dict[str, Values] = {
+    "uniform": lambda rng, size: rng.random(size),
+    "normal": lambda rng, size: np.abs(rng.normal(4, 1, size)),
+    "left-skewed": lambda rng, size: rng.random(size) ** log_uniform(rng, 0.1, 0.7),
+    "right-skewed": lambda rng, size: rng.exponential(1, size) ** rng.uniform(0.6, 1.6),
+    "log-normal": lambda rng, size: rng.lognormal(0, rng.uniform(0.4, 2), size),
+    "pareto": lambda rng, size: 1 + rng.pareto(rng.uniform(1.5, 5), size),
+    "two-valued": lambda rng, size: 1.0 + (rng.random(size) < log_uniform(rng, 0.03, 0.9)),
+}
+VALUE_SHARES = np.array([5, 2, 1, 2, 2, 1, 1]) / 14
+
+
+class Case(NamedTuple):
+    instance: Instance
+    quotas: Quotas | None
+
+
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def _log_triangular(rng: Generator, low: float, high: float, peak: float) -> float:
+    return low * (high / low) ** rng.triangular(0, peak, 1)
+
+
+def draw_case(
+    objective: str, kinds: dict[str, float], n: tuple[int, int], share: tuple[float, float], seed: int
+) -> Case:
+    """`kinds` weighs those of `KINDS`. n, and m / n as odds, are drawn on a log scale.
+
+    Large n are the likelier, since small instances are soon solved by any settings.
+    """
+    rng, weights = np.random.default_rng(seed), np.array(list(kinds.values()))
+    kind = list(kinds)[rng.choice(len(kinds), p=weights / weights.sum())]
+    distances, words = KINDS[kind](rng, round(_log_triangular(rng, *n, peak=0.85)), objective)
+    odds = _log_triangular(rng, share[0] / (1 - share[0]), share[1] / (1 - share[1]), peak=0.4)
+    m = min(max(round(distances.n * odds / (1 + odds)), 4), distances.n - 2)
+    quotas = _quotas(rng, distances.n, m) if rng.random() < QUOTA_RATE else None
+    name = " ".join([kind, *words, *["quotas"] * bool(quotas)])
+    return Case(Instance(distances, m, objective, name), quotas)
+
+
+def _matrix(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    """Independent distances, which the items or their groups may shift, and which may be thinned."""
+    words = [_values_name(rng)]
+    d = VALUES[words[0]](rng, n * n).reshape(n, n)
+    if rng.random() < 0.2:
+        effects = np.exp(rng.normal(0, log_uniform(rng, 0.005, 0.4), n))
+        d *= effects[:, None]
+        d *= effects
+        words.append("scaled")
+    if rng.random() < 0.15:
+        group = rng.integers(round(log_uniform(rng, 2, 100)), size=n)
+        d += (group[:, None] == group) * rng.choice([-1, 1]) * d[0].std() * log_uniform(rng, 0.05, 1)
+        words.append("grouped")
+    d = _rounded(rng, d)
+    if rng.random() < 0.2:
+        d -= np.median(d[0]).round()
+        words.append("signed")
+    if rng.random() < (0.3 if objective == "max-sum" else 0.05):
+        d *= rng.random((n, n), np.float32) < (log_uniform(rng, 0.02, 0.9) if objective == "max-sum" else 0.9)
+        words.append("thinned")
+    return _symmetric(d), words
+
+
+def _points(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    columns = round(log_uniform(rng, 2, 200))
+    shape = rng.choice(["box", "cloud", "clusters"])
+    x = rng.random((n, columns)) if shape == "box" else rng.normal(size=(n, columns))
+    if shape == "clusters":
+        clusters = round(log_uniform(rng, 3, 200))
+        member = rng.choice(clusters, n, p=rng.dirichlet(np.full(clusters, 2.0)))
+        x = rng.normal(size=(clusters, columns))[member] + log_uniform(rng, 0.1, 1) * x
+    if rng.random() < 0.3:
+        x *= np.arange(1, columns + 1) ** -rng.uniform(0, 1)
+    metric = rng.choice(
+        ["euclidean", "manhattan", "cosine"], p=[0.55, 0.15, 0.3] if columns > 2 else [0.8, 0.2, 0]
+    )
+    return _perhaps_noisy(
+        rng, stored(x, str(metric), "points"), objective, [str(shape), str(metric), str(columns)]
+    )
+
+
+def _bits(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    """In series that share most of a parent's bits."""
+    columns = round(log_uniform(rng, 32, 1024))
+    frequency = rng.beta(0.7, log_uniform(rng, 0.7, 8), columns)
+    parents = rng.random((round(log_uniform(rng, 10, n + 10)), columns)) < frequency
+    own = rng.random((n, columns)) < frequency
+    x = np.where(
+        rng.random(own.shape) < rng.uniform(0.15, 1), own, parents[rng.integers(len(parents), size=n)]
+    )
+    metric = str(rng.choice(["jaccard", "hamming"], p=[0.7, 0.3]))
+    return _perhaps_noisy(rng, stored(x, metric, "bits"), objective, [metric, str(columns)])
+
+
+def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    """A random graph, whose degrees may be uneven, and whose edges may keep to communities."""
+    n = round(n * log_uniform(rng, 1, GRAPH_ITEMS))
+    edges, words = round(n * min(log_uniform(rng, 4, 100), n / 4) / 2), []
+    activity = np.ones(n)
+    if rng.random() < 0.35:
+        activity, words = rng.lognormal(0, log_uniform(rng, 0.15, 1), n), ["uneven"]
+    first, second = rng.choice(n, (2, edges), p=activity / activity.sum())
+    if rng.random() < 0.3:
+        size = round(log_uniform(rng, 10, max(10, n / 4)))
+        near = np.minimum(first // size * size + rng.integers(size, size=edges), n - 1)
+        second = np.where(rng.random(edges) < rng.uniform(0.1, 0.8), near, second)
+        words.append("grouped")
+    pairs = np.unique(np.minimum(first, second) * n + np.maximum(first, second))
+    pairs = pairs[pairs // n != pairs % n]
+    words.append("unweighted" if rng.random() < 0.35 else _values_name(rng))
+    weights = (
+        np.ones(len(pairs))
+        if "unweighted" in words
+        else _rounded(rng, VALUES[words[-1]](rng, len(pairs))) + 1
+    )
+    if rng.random() < 0.15:
+        weights *= rng.choice([-1, 1], len(pairs))
+        words.append("signed")
+    names = rng.permutation(n)
+    upper = coo_array((weights, (names[pairs // n], names[pairs % n])), (n, n))
+    graph = csr_array(upper + upper.T)
+    graph.sort_indices()
+    return Sparse(graph) if is_sparse(n, len(pairs)) else Matrix(graph.toarray()), words
+
+
+def _perhaps_noisy(
+    rng: Generator, points: Distances, objective: str, words: list[str]
+) -> tuple[Distances, list[str]]:
+    """Max-sum on true distances is easy, so most of those are measured with noise."""
+    if rng.random() >= (0.6 if objective == "max-sum" else 0.1):
+        return points, words
+    d = points.matrix()
+    noise = rng.normal(0, d[0].std() * log_uniform(rng, 0.3, 10), d.shape)
+    return _symmetric(_rounded(rng, d + noise)), [*words, "noisy"]
+
+
+def _values_name(rng: Generator) -> str:
+    return list(VALUES)[rng.choice(len(VALUES), p=VALUE_SHARES)]
+
+
+def _rounded(rng: Generator, values: np.ndarray) -> np.ndarray:
+    """A few whole levels, many, or any real."""
+    values *= log_uniform(rng, 1.5, 3000) / (values.ravel()[:5000].std() or 1)
+    return values if rng.random() < 0.2 else np.rint(values, out=values)
+
+
+def _symmetric(d: np.ndarray) -> Distances:
+    d = np.triu(d, 1)
+    return as_stored(d + d.T)
+
+
+def _quotas(rng: Generator, n: int, m: int) -> Quotas | None:
+    """On one or two columns, near the counts of a subset that favours some groups, so they can be met."""
+    sizes = [round(log_uniform(rng, 2, 12)) for _ in range(rng.integers(1, 3))]
+    groups = np.column_stack([rng.choice(size, n, p=rng.dirichlet(np.full(size, 3.0))) for size in sizes])
+    groups[:, 1:] += sizes[0]
+    favour = rng.lognormal(0, 0.5, sum(sizes))[groups].prod(axis=1)
+    counts = np.bincount(groups[rng.choice(n, m, False, favour / favour.sum())].ravel(), minlength=sum(sizes))
+    slack = (counts * rng.choice([0, 0.2])).astype(np.int64)
+    return Quotas.of(groups, counts - slack, counts + slack, m)
+
+
+KINDS = {"matrix": _matrix, "points": _points, "bits": _bits, "graph": _graph}

@@ -1,0 +1,103 @@
+"""Following a plan for rules: train them, resumably, and fit the selector that chooses among them."""
+
+import json
+import time
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from autotune.building.rule_plan import RulePlan
+from autotune.building.rule_selector import fit_selector
+from autotune.building.training import Observation, draw_task, train_on
+from autotune.errors import InputError
+from autotune.execution.executors import Executor
+from autotune.execution.runs import progress_bar
+from autotune.files import check_format, make_folder, write_atomically
+from autotune.schema import validate
+from autotune.selection.rules import Rule, RuleSet
+
+FORMAT = 1
+FILE = "training.json"
+SAVE_SECONDS = 30
+RECENCY = 4  # in the average of the steps, the k-th has a weight of about k to the power of this less 1
+DECIMALS = 4
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    earlier: int  # the instances that the rules were trained on before this build
+    rules: tuple[Rule, ...]
+    averages: tuple[Rule, ...]  # over the steps, which takes out much of their noise
+    observations: tuple[Observation, ...] = ()
+    format: int = FORMAT
+
+    def save(self, path: Path) -> None:
+        write_atomically(path, json.dumps(asdict(self)))
+
+
+def build_rules(
+    plan: RulePlan, folder: Path, executor: Executor, start: RuleSet | None
+) -> tuple[RuleSet, int]:
+    """The rules, and the runs that this build has made for them."""
+    make_folder(folder)
+    path = folder / FILE
+    state, saved = _resumed(plan, path) if path.exists() else _first(plan, start), time.monotonic()
+    done = state.earlier + len(state.observations)
+    try:
+        with progress_bar(f"{plan.objective} rules", plan.instances, done, unit="instance") as bar:
+            for number in range(done, plan.instances):
+                state = _advanced(state, *train_on(draw_task(plan, number), list(state.rules), executor))
+                if time.monotonic() > saved + SAVE_SECONDS:
+                    state.save(path)
+                    saved = time.monotonic()
+                bar.update()
+    finally:
+        state.save(path)
+    if start and not state.observations:
+        return start, 0
+    runs = sum(2 + sum(map(len, each.values)) for each in state.observations)
+    rules, count = tuple(map(_rounded, state.averages)), state.earlier + len(state.observations)
+    return RuleSet(plan.objective, count, rules, fit_selector(rules, state.observations)), runs
+
+
+def _first(plan: RulePlan, start: RuleSet | None) -> Checkpoint:
+    """A design goes on from the start's rule, if that is of the same design."""
+    known = {_design(rule): rule for rule in start.rules} if start else {}
+    fresh = (design.first_rule(plan.objective) for design in plan.designs)
+    rules = tuple(known.get(_design(rule), rule) for rule in fresh)
+    return Checkpoint(start.instances if start else 0, rules, rules)
+
+
+def _resumed(plan: RulePlan, path: Path) -> Checkpoint:
+    try:
+        table = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Build into a new folder.") from None
+    check_format(table if isinstance(table, dict) else {}, FORMAT, path)
+    state = validate(table, Checkpoint, path)
+    if list(map(_design, state.rules)) != list(map(_design, _first(plan, None).rules)):
+        raise InputError(
+            f"{path} holds rules of other designs. Undo the change to the plan, or build into a new folder."
+        )
+    return state
+
+
+def _design(rule: Rule) -> str:
+    return json.dumps([rule.name, rule.solver, rule.params, list(rule.coefficients)], sort_keys=True)
+
+
+def _advanced(state: Checkpoint, rules: list[Rule], observation: Observation) -> Checkpoint:
+    share, averages = RECENCY / (state.earlier + len(state.observations) + RECENCY), []
+    for rule, old in zip(rules, state.averages, strict=True):
+        rows = {
+            name: share * np.array(row) + (1 - share) * np.array(old.coefficients[name])
+            for name, row in rule.coefficients.items()
+        }
+        averages.append(replace(rule, coefficients={name: tuple(row.tolist()) for name, row in rows.items()}))
+    return Checkpoint(state.earlier, tuple(rules), tuple(averages), (*state.observations, observation))
+
+
+def _rounded(rule: Rule) -> Rule:
+    rows = {name: tuple(round(x, DECIMALS) for x in row) for name, row in rule.coefficients.items()}
+    return replace(rule, coefficients=rows)

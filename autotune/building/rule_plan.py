@@ -1,0 +1,96 @@
+"""The plan by which an objective's rules are trained."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from msgspec import Meta, field
+
+from autotune.building.mixtures import KINDS
+from autotune.errors import InputError, suggest
+from autotune.problem.distances import check_matrix_size
+from autotune.problem.objectives import find_objective
+from autotune.schema import Count, Positive, Schema, validate
+from autotune.selection.rules import INPUTS, Rule, on_scale
+
+FEWEST_ITEMS, FEWEST_INSTANCES = 10, 4
+
+
+class Design(Schema, frozen=True):
+    """A solver and the settings that training starts from. It moves those in `train`, and no others."""
+
+    name: str
+    solver: str
+    train: tuple[str, ...] = ()
+    params: dict[str, Any] = field(default_factory=dict)
+
+    def first_rule(self, objective: str) -> Rule:
+        flat = (0.0,) * len(INPUTS)
+        (blank := Rule(self.name, self.solver, self.params, dict.fromkeys(self.train, (0.0, *flat)))).check(
+            objective
+        )
+        values, parameters = (
+            blank.card.defaults | blank.card.configure(self.params),
+            blank.card.space.parameters,
+        )
+        coefficients = {name: (on_scale(parameters[name], values[name]), *flat) for name in self.train}
+        fixed = {name: value for name, value in self.params.items() if name not in self.train}
+        return Rule(self.name, self.solver, fixed, coefficients)
+
+
+class Mixture(Schema, frozen=True):
+    """What the training instances and their budgets are drawn from."""
+
+    kinds: Annotated[dict[str, Positive], Meta(min_length=1)]
+    n: tuple[Count, Count]
+    share: tuple[Positive, Positive]  # m / n
+    time: tuple[Positive, Positive]
+
+
+class RulePlan(Schema, frozen=True):
+    format: int
+    objective: str
+    instances: Count
+    mixture: Mixture
+    designs: Annotated[tuple[Design, ...], Meta(min_length=1)]
+
+
+def rule_plan(table: dict[str, Any], path: Path) -> RulePlan:
+    plan = validate(table, RulePlan, path)
+    try:
+        find_objective(plan.objective)
+        _check_mixture(plan.mixture, plan.objective)
+        _check_designs(plan)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return plan
+
+
+def _check_mixture(mixture: Mixture, objective: str) -> None:
+    known = [kind for kind in KINDS if kind != "graph" or objective == "max-sum"]
+    for kind in mixture.kinds:
+        if kind not in known:
+            raise InputError(
+                f'mixture.kinds: "{kind}" is no kind of {objective} instance. {suggest(kind, known)}'
+            )
+    for key in "n", "share", "time":
+        low, high = getattr(mixture, key)
+        if low >= high:
+            raise InputError(
+                f"mixture.{key} is [{low}, {high}]. Give the lower end first, and then a higher one."
+            )
+    if mixture.n[0] < FEWEST_ITEMS or mixture.share[1] >= 1:
+        raise InputError(f"mixture: give an n of at least {FEWEST_ITEMS}, and a share below 1.")
+    check_matrix_size(mixture.n[1], "mixture.n")
+
+
+def _check_designs(plan: RulePlan) -> None:
+    if plan.instances < FEWEST_INSTANCES:
+        raise InputError(f"instances is {plan.instances}. Give {FEWEST_INSTANCES} at least.")
+    if len({each.name for each in plan.designs}) < len(plan.designs):
+        raise InputError("two designs have the same name. Rename one.")
+    first, *_ = [each.first_rule(plan.objective).card for each in plan.designs]
+    if "quota" not in first.supports or {"graph", "coordinates"} & set(first.supports):
+        raise InputError(
+            f"the first design runs on every instance, with quotas too, which {first.name} cannot. "
+            "Put one of hybrid first."
+        )

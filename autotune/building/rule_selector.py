@@ -1,0 +1,43 @@
+"""The forest that chooses among rules, fitted to the runs that trained them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from autotune.building.training import Observation
+from autotune.execution.score import gap
+from autotune.selection.feature_selector import FeatureSelector
+from autotune.selection.rules import TRAITS, Rule, as_row
+
+TREES, LEAF_SIZE = 30, 20
+WARM_UP = 0.2  # the share of the instances that came while the rules were still poor
+MARGIN = 0.3  # of the runs' mean gap: how far the optimum is taken to lie above the best of them
+FINEST_GAP = 1e-5
+TIME_WEIGHT, SOONEST = 0.05, 0.01  # of the log of the share of the budget in which a value was found
+
+
+def costs(observation: Observation) -> np.ndarray:
+    """The log of each rule's mean gap, and a little for finding it late. One that cannot run is as the worst."""
+    best = max(max(own) for own in observation.values if own)
+    ran = np.array([bool(own) for own in observation.values])
+    gaps = np.array([gap(own, best, observation.random_value).mean() for own in observation.values if own])
+    times = np.array([np.mean(own) for own in observation.times if own])
+    known = np.log(gaps + MARGIN * gaps.mean() + FINEST_GAP) + TIME_WEIGHT * np.log(times + SOONEST)
+    filled = np.full(len(ran), known.max())
+    filled[ran] = known
+    return filled
+
+
+def fit_selector(rules: Sequence[Rule], observations: Sequence[Observation]) -> FeatureSelector:
+    """Each instance counts twice, once without its traits, so that the forest can do without them.
+
+    It averages plain regrets over large leaves. So a rule that sometimes loses by much is not chosen for
+    winning often by little, and a few lucky runs decide nothing.
+    """
+    from autotune.selection.forest import Forest
+
+    kept = observations[int(WARM_UP * len(observations)) :]
+    rows = [as_row(np.array(each.inputs)) for each in kept]
+    rows += [row | dict.fromkeys(TRAITS) for row in rows]
+    table = np.array([costs(each) for each in kept] * 2)
+    return Forest(rows, table, 0, TREES, LEAF_SIZE, power=1).selector([rule.solver for rule in rules])
