@@ -1,5 +1,6 @@
 """`autotune.recommend`: which solver and settings suit an instance, without running any."""
 
+import math
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -9,9 +10,9 @@ from autotune.api.arguments import PathLike, Portfolios, read_cards
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, find_objective
-from autotune.problem.sparse import Sparse
+from autotune.problem.sparse import Sparse, is_sparse
 from autotune.selection.any_problem import by_features, for_all_instances, is_for_any_problem
-from autotune.selection.features import Features, dimensions, sample_features
+from autotune.selection.features import DENSE, Features, dimensions, sample_features
 from autotune.selection.portfolio import open_portfolios
 from autotune.selection.selector import Question, Recommendation, choose
 
@@ -84,6 +85,7 @@ def recommend(
             raise InputError(f"{given[0]} says how to read an input, and there is none. Leave it out.")
         measured, objective = _described(n, m, density), objective or DEFAULT_OBJECTIVE
         find_objective(objective)
+        sparse = is_sparse(int(n or 0), (density or 0) * math.comb(int(n or 0), 2)) and (density or 0) < DENSE
     elif n is not None or density is not None:
         raise InputError("n and density are taken from the input. Give an input, or n, m and density.")
     else:

@@ -15,6 +15,8 @@ from autotune.tuning.scenario import read_scenario
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
+NO_PORTFOLIO = "none"
+
 
 def tune(
     data: Any = None,
@@ -86,7 +88,7 @@ def tune(
     scheduler : str, optional
         The address of a Dask cluster to run on.
     portfolio : Portfolio or path, optional
-        Configurations to start from.
+        Configurations to start from, in place of the shipped portfolio's. "none" starts from the defaults.
     sampler : optuna.samplers.BaseSampler or str, default "gp"
         What proposes configurations: a sampler, "gp" (`GaussianProcessSampler`), "tpe", "random", or
         "module:Class". With several solvers or budgets, each further one gets a copy.
@@ -124,7 +126,11 @@ def tune(
     )
     reading = without_none(m=m, metric=metric, id=id, columns=columns, drop=drop, scale=scale)
     reading |= without_none(format=format, header=header, missing=missing)
-    warm = Portfolio() if portfolio is None else open_portfolio(portfolio)
+    warm = (
+        Portfolio()
+        if portfolio == NO_PORTFOLIO and not Path(NO_PORTFOLIO).exists()
+        else open_portfolio(portfolio)
+    )
     parallel = 1
     if (irace is None) == (data is None):
         raise InputError("Give training instances or a study, or else --irace SCENARIO.")

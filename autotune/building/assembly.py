@@ -9,16 +9,18 @@ import pandas as pd
 
 from autotune.building.builder import BuildResult
 from autotune.building.learning import learn
+from autotune.catalog.lookup import find_card
 from autotune.files import write_atomically
 from autotune.selection.features import Features
-from autotune.selection.portfolio import FILE, Member, Portfolio, Scores
+from autotune.selection.portfolio import Member, Portfolio, Scores
 
 SCORES = "scores.csv.xz"
+STANDARD_ERRORS = 2  # over the instances, by which a winner must lead the defaults
 DECIMALS = {"score": 4, "gap": 8}
 
 
 def assemble(builds: Sequence[BuildResult], folder: Path) -> Portfolio:
-    """Write both files. In the table, `instance` is a position in the portfolio."""
+    """Write the table, in which `instance` is a position in the portfolio."""
     instances: list[Features] = []
     members: list[Member] = []
     tables, runs = [], 0
@@ -32,10 +34,27 @@ def assemble(builds: Sequence[BuildResult], folder: Path) -> Portfolio:
         instances += built.features
         runs += built.tuning_runs + len(table.drop_duplicates(["entrant", "instance", "seed"]))
     whole = pd.concat(tables)
-    portfolio = train(Portfolio(runs, tuple(members), tuple(instances)), whole)
-    portfolio.save(folder / FILE)
+    portfolio = train(Portfolio(runs, tuple(proven(members, whole)), tuple(instances)), whole)
     write_atomically(folder / SCORES, lzma.compress(whole.to_csv(index=False).encode()))
     return portfolio
+
+
+def proven(members: Sequence[Member], table: pd.DataFrame) -> list[Member]:
+    """The members, with a solver's defaults in place of its study's winner unless that clearly beats them."""
+    kept: dict[tuple[str, str | None], Member] = {}
+    for member in members:
+        if member.name == member.solver and member.source == "tuned" and not _beats_defaults(member, table):
+            paper = find_card(member.solver).paper
+            member = replace(member, source="paper", params=paper, name=f"{member.solver} (paper)")
+        kept.setdefault((member.objective, member.name), member)
+    return list(kept.values())
+
+
+def _beats_defaults(member: Member, table: pd.DataFrame) -> bool:
+    runs = table[table["objective"] == member.objective]
+    scores = runs.pivot_table("score", ["instance", "time", "seed"], "entrant")
+    leads = (scores[f"{member.solver} (paper)"] - scores[member.name]).groupby("instance").mean().dropna()
+    return bool(leads.mean() > STANDARD_ERRORS * leads.sem())
 
 
 def train(portfolio: Portfolio, table: pd.DataFrame) -> Portfolio:

@@ -1,4 +1,4 @@
-"""The plan of a build for one objective, as read from `studies/shipped/`."""
+"""The plan by which an objective's members are built, and reading a plan of either kind."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from msgspec import Meta
 
+from autotune.building.rule_plan import RulePlan, rule_plan
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.errors import InputError, suggest
 from autotune.files import check_format, read_toml
@@ -14,7 +15,7 @@ from autotune.problem.generators import generate
 from autotune.problem.instance import Instance
 from autotune.schema import Count, Positive, Schema, validate
 
-FORMAT = 1
+FORMAT = 2  # it adds the plans for rules
 NOT_EMPTY = Meta(min_length=1)
 
 
@@ -73,16 +74,18 @@ class Plan(Schema, frozen=True):
     passes: tuple[Pass, ...]
     starts: tuple[WarmStart, ...] = ()
     papers: tuple[str, ...] = ()  # solvers whose paper's settings are members too
-    format: int = FORMAT
+    format: int = 1
 
     def draw(self, specs: tuple[InstanceSpec, ...], first_seed: int) -> list[Instance]:
         made = (generate(s.family, s.n, s.m, s.density, seed) for seed, s in enumerate(specs, first_seed))
         return [replace(instance, objective=self.objective) for instance in made]
 
 
-def read_plan(path: Path) -> Plan:
+def read_plan(path: Path) -> Plan | RulePlan:
     """All is checked here, since a build takes hours."""
     check_format(table := read_toml(path), FORMAT, path)
+    if table.keys() & {"designs", "mixture"}:
+        return rule_plan(table, path)
     plan = validate(table, Plan, path)
     try:
         for check in (_check_solvers, _check_starts, _check_instances, _check_runs):

@@ -36,10 +36,7 @@ class Checkpoint:
         write_atomically(path, json.dumps(asdict(self)))
 
 
-def build_rules(
-    plan: RulePlan, folder: Path, executor: Executor, start: RuleSet | None
-) -> tuple[RuleSet, int]:
-    """The rules, and the runs that this build has made for them."""
+def build_rules(plan: RulePlan, folder: Path, executor: Executor, start: RuleSet | None) -> RuleSet:
     make_folder(folder)
     path = folder / FILE
     state, saved = _resumed(plan, path) if path.exists() else _first(plan, start), time.monotonic()
@@ -55,10 +52,10 @@ def build_rules(
     finally:
         state.save(path)
     if start and not state.observations:
-        return start, 0
-    runs = sum(2 + sum(map(len, each.values)) for each in state.observations)
+        return start
+    runs = (start.runs if start else 0) + sum(2 + sum(map(len, each.values)) for each in state.observations)
     rules, count = tuple(map(_rounded, state.averages)), state.earlier + len(state.observations)
-    return RuleSet(plan.objective, count, rules, fit_selector(rules, state.observations)), runs
+    return RuleSet(plan.objective, count, runs, rules, fit_selector(rules, state.observations))
 
 
 def _first(plan: RulePlan, start: RuleSet | None) -> Checkpoint:

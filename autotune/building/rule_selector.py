@@ -17,7 +17,7 @@ TIME_WEIGHT, SOONEST = 0.05, 0.01  # of the log of the share of the budget in wh
 
 
 def costs(observation: Observation) -> np.ndarray:
-    """The log of each rule's mean gap, and a little for finding it late. One that cannot run is as the worst."""
+    """The log of each rule's mean gap, and a little for lateness. One that cannot run is as the worst."""
     best = max(max(own) for own in observation.values if own)
     ran = np.array([bool(own) for own in observation.values])
     gaps = np.array([gap(own, best, observation.random_value).mean() for own in observation.values if own])

@@ -4,6 +4,7 @@ Every instance is new. Each rule runs on it with its settings moved in a few ran
 opposite ones, and its coefficients then take a step towards the runs that ranked better.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -74,7 +75,7 @@ def draw_task(plan: RulePlan, number: int) -> Task:
 def train_on(task: Task, rules: list[Rule], executor: Executor) -> tuple[list[Rule], Observation]:
     """The rules after their step. An easy instance moves none, and only shows how soon each solves it."""
     probes = _run([task.spec(rules[0], task.budget.scaled(PROBE_SHARE)) for _ in range(2)], executor)
-    easy = np.isclose(probes[0].value, probes[1].value, rtol=10 * ROUNDING, atol=0)
+    easy = math.isclose(probes[0].value, probes[1].value, rel_tol=10 * ROUNDING)
     budget = replace(task.budget, target=probes[0].value) if easy else task.budget
     moves = [_moves(task, rule, easy) for rule in rules]
     specs = [

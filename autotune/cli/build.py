@@ -5,25 +5,29 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from autotune.errors import InputError
-
 
 def build(
-    plans: Annotated[list[Path], Argument(metavar="PLAN...", help="A plan for each objective.")],
+    plans: Annotated[
+        list[Path],
+        Argument(metavar="PLAN...", help="For each objective, a plan for members, for rules, or both."),
+    ],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the studies and the portfolio.")],
     jobs: Annotated[int, Option(metavar="J", help="Runs at a time; -1 is one for each core.")] = 1,
+    portfolio: Annotated[
+        str | None,
+        Option(
+            metavar="PATH", help="Go on from this portfolio, or `shipped`: keep what no plan builds anew."
+        ),
+    ] = None,
 ) -> None:
     """Build a portfolio for many families, from a plan. Run again, it resumes."""
-    from autotune.building import builder
-    from autotune.building.assembly import assemble
-    from autotune.building.plan import read_plan
+    from autotune.building.portfolio import build_portfolio
     from autotune.execution.executors import open_executor
-    from autotune.selection.portfolio import FILE
+    from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 
-    read = [read_plan(path) for path in plans]
-    if len({plan.objective for plan in read}) < len(read):
-        raise InputError("Two of the plans have the same objective. Build them into separate folders.")
+    start = Portfolio() if portfolio is None else open_portfolio(portfolio)
     with open_executor(jobs) as executor:
-        built = [builder.build(plan, out / plan.objective, executor) for plan in read]
-    portfolio = assemble(built, out)
-    print(f"{out / FILE}: {len(portfolio.members)} members, from {portfolio.runs:,} runs")
+        built = build_portfolio(plans, out, executor, start)
+    rules = sum(len(each.rules) for each in built.rule_sets)
+    content = f"{len(built.members)} members" + f" and {rules} rules" * bool(rules)
+    print(f"{out / FILE}: {content}, from {built.runs:,} runs")

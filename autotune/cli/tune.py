@@ -54,7 +54,10 @@ def tune(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     portfolio: Annotated[
         Path | None,
-        Option(metavar="PATH", help="Start from the settings in this portfolio, or in `shipped`."),
+        Option(
+            metavar="PATH",
+            help="Start from this portfolio's settings, or `none`; by default, from `shipped`.",
+        ),
     ] = None,
     sampler: Annotated[
         str | None,

@@ -70,7 +70,13 @@ class DaskExecutor:
         with self._explained():
             self._count_workers()
             run = partial(
-                _attempt, self._plugin_name(spec.instance), spec.card, spec.params, spec.budget, spec.seed
+                _attempt,
+                self._plugin_name(spec.instance),
+                spec.card,
+                spec.options,
+                spec.params,
+                spec.budget,
+                spec.seed,
             )
             future = self._client.submit(run, key=f"autotune-{uuid.uuid4().hex}")
         self._under_way[future] = spec
@@ -132,7 +138,9 @@ def _prefix(client: str) -> str:
     return f"autotune-{client}-"
 
 
-def _attempt(name: str, card: Any, *settings: Any) -> Outcome | SolverError:
+def _attempt(
+    name: str, card: Any, options: Any, params: Any, budget: Any, seed: int
+) -> Outcome | SolverError:
     plugin = get_worker().plugins[name]
     assert isinstance(plugin, InstancePlugin)
-    return RunSpec(card, plugin.instance, *settings).attempt()
+    return RunSpec(card, plugin.instance, params, budget, seed, options=options).attempt()

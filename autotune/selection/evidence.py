@@ -32,8 +32,14 @@ def budgets_of(member: Member) -> set[Budget]:
 def comparable(trained: Collection[Budget], asked: Budget, n: int) -> Budget:
     """The asked budget, with iterations as seconds if that is all that was trained. No clock is read."""
     if asked.time is None and asked.iterations and not any(each.iterations for each in trained):
-        return Budget(min(asked.iterations, 10**30) * (n + MOVE_ITEMS) * MOVE_SECONDS)
+        return Budget(as_seconds(asked, n))
     return asked
+
+
+def as_seconds(budget: Budget, n: int) -> float:
+    """About how long a run of a built-in solver takes."""
+    moves = min(budget.iterations or 10**30, 10**30) * (n + MOVE_ITEMS) * MOVE_SECONDS
+    return min(budget.time or moves, moves)
 
 
 def covers(trained: Collection[Budget], asked: Budget) -> bool:

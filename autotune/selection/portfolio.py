@@ -24,8 +24,9 @@ from autotune.schema import LARGEST, Count, Finite, Positive, validate
 from autotune.selection.feature_selector import FeatureSelector, Validation
 from autotune.selection.features import AXES, Features
 from autotune.selection.migration import from_format_1
+from autotune.selection.rules import RuleSet
 
-FORMAT = 3  # it adds `selector` and the objective "time", so format 2 reads as one without them
+FORMAT = 3  # it adds `selector`, `rule_sets` and the objective "time", so format 2 reads as one without them
 FILE = "portfolio.json"
 SHIPPED = "shipped"
 MIN_WIDTH = 0.001
@@ -109,6 +110,7 @@ class Portfolio:
     instances: tuple[Features, ...] = field(default=(), repr=False)
     models: tuple[Model, ...] | None = field(default=None, repr=False)
     selector: FeatureSelector | None = field(default=None, repr=False)  # on the user's own features
+    rule_sets: tuple[RuleSet, ...] = field(default=(), repr=False)
 
     @property
     def best(self) -> dict[str, Params]:
@@ -123,6 +125,9 @@ class Portfolio:
 
     def widths(self, objective: str) -> tuple[float, ...] | None:
         return next((each.widths for each in self.models or () if each.objective == objective), None)
+
+    def rule_set(self, objective: str) -> RuleSet | None:
+        return next((each for each in self.rule_sets if each.objective == objective), None)
 
     def save(self, path: str | Path) -> None:
         """Write the portfolio as a JSON file, which any `portfolio=` argument opens."""
@@ -195,6 +200,8 @@ def _checked(portfolio: Portfolio) -> Portfolio:
             raise InputError(f"models {position}: it needs {len(AXES)} widths of at least {MIN_WIDTH}")
     if portfolio.selector:
         portfolio.selector.check()
+    for rule_set in portfolio.rule_sets:
+        rule_set.check()
     members = (
         _checked_member(member, portfolio.instances, f"members {position}")
         for position, member in enumerate(portfolio.members, 1)

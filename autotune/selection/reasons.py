@@ -8,6 +8,8 @@ from autotune.catalog.card import Card
 from autotune.selection.evidence import Evidence
 from autotune.selection.model import Forecast
 from autotune.selection.portfolio import Member, open_portfolio
+from autotune.selection.question import Question
+from autotune.selection.rules import Rule
 
 TIE = 0.05  # a lead in the score, below which two members are called tied
 
@@ -33,6 +35,16 @@ def explain(evidence: Evidence, expected: Forecast, outside: list[str]) -> str:
     if outside:
         reason += f" Outside what the portfolio was trained on: {', '.join(outside)}."
     return reason
+
+
+def explain_rule(rule: Rule, rivals: int, instances: int, question: Question, outside: list[str]) -> str:
+    features, name = question.features, rule.solver + f" ({rule.name})" * (rule.name != rule.solver)
+    standing = f"is expected to do best of {rivals} designs" if rivals > 1 else "is the one design that fits"
+    known = [f"n = {features.n}", f"m = {features.m}", f"density {features.density:.2g}"]
+    known += [question.budget.label, *["such distances"] * (features.skew is not None)]
+    reason = f"{name} {standing}. Its settings are for {_listed(known)}"
+    reason += f", by a rule that was trained on {instances:,} instances."
+    return reason + f" Outside what the portfolio was trained on: {', '.join(outside)}." * bool(outside)
 
 
 def explain_fallback(card: Card, solver: str | None, objective: str, needs: Collection[str]) -> str:

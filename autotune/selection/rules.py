@@ -14,7 +14,7 @@ from autotune.selection.feature_selector import FeatureSelector, Row
 from autotune.selection.features import RARE, Features
 
 INPUTS = ("n", "m", "m / n", "density", "time", "quotas", "skew", "ties", "structure")
-TRAITS = INPUTS[-3:]
+SIZES, TRAITS = INPUTS[:4], INPUTS[-3:]
 SPARSEST = 1e-5  # added to a density before its logarithm
 DIGITS = 4  # of a real setting
 # How far past the trained range an input is followed, and still counts as trained. Beyond, it is held there.
@@ -101,6 +101,7 @@ class RuleSet:
 
     objective: str
     instances: int  # that it was trained on
+    runs: int
     rules: tuple[Rule, ...]
     selector: FeatureSelector = field(repr=False)  # on INPUTS, with a choice for each rule
 

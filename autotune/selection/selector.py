@@ -1,37 +1,24 @@
-"""Choosing a portfolio's member for an instance and a budget."""
+"""Choosing a portfolio's rule or member for an instance and a budget."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from autotune.algorithms.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError
 from autotune.problem.objectives import OBJECTIVES
+from autotune.selection.by_rules import pick_rule
 from autotune.selection.evidence import budgets_of, comparable, covers, gather, relevant
-from autotune.selection.features import Features
 from autotune.selection.model import forecast
 from autotune.selection.portfolio import Member, Portfolio, open_portfolio
+from autotune.selection.question import Pick, Question
 from autotune.selection.reasons import explain, explain_fallback
 
 PACKING_FEWEST_ITEMS, PACKING_ITEMS_PER_CHOSEN = 500, 20
 PACKING_MOST_CHOSEN = {2: 100, 3: 40, 4: 25}  # by the number of dimensions
-
-
-@dataclass(frozen=True)
-class Question:
-    features: Features
-    objective: str
-    budget: Budget
-    solver: str | None = None  # the one solver to consider
-    needs: Collection[str] = ()  # what its card must support
-    parameters: Collection[str] = ()  # what its space should have, since the user sets them
-    cards: Sequence[Card] = field(default=(), repr=False)  # the user's own
-    dimensions: int | None = None  # where the items have coordinates
-    sparse: bool = False  # whether the distances are held as a graph
 
 
 @dataclass(frozen=True)
@@ -62,15 +49,6 @@ class Recommendation:
     reason: str
 
 
-@dataclass(frozen=True)
-class Pick:
-    member: Member
-    size_in_range: bool  # whether the portfolio was trained on such sizes
-    traits_in_range: bool  # on such distances
-    budget_in_range: bool  # and on such budgets
-    reason: str
-
-
 def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendation:
     """The pick of the first portfolio that was trained on such a case; with no member, a paper's settings.
 
@@ -85,7 +63,7 @@ def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendatio
         if known
         else picks[-1]
     )
-    if portfolios[number - 1] is open_portfolio(None) and (specialist := _specialist(question)):
+    if portfolios[number - 1] is open_portfolio(None) and (specialist := _specialist(question, found)):
         return specialist
     member = found.member
     params = _card(member, question.cards).configure(member.params, f"The portfolio's {member.solver}")
@@ -95,10 +73,10 @@ def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendatio
     )
 
 
-def _specialist(question: Question) -> Recommendation | None:
-    """A solver that beats the shipped members on some form of input. Those are scored on matrices alone."""
+def _specialist(question: Question, found: Pick) -> Recommendation | None:
+    """A solver that beats the shipped portfolio on some form of input that it has not been trained on."""
     n, m = question.features.n or 0, question.features.m or 0
-    if question.sparse and annealing_wins(n, m, question.features.ties or 0):
+    if question.sparse and not found.size_in_range and annealing_wins(n, m, question.features.ties or 0):
         name, reason = "anneal", "anneal does best on sparse graphs."
     elif packing_wins(question.dimensions, n, m):
         name, reason = (
@@ -126,6 +104,16 @@ def packing_wins(dimensions: int | None, n: int, m: int) -> bool:
 
 
 def pick(portfolio: Portfolio, question: Question) -> Pick | None:
+    """By its rules, unless only its members were trained on such sizes."""
+    rule_set = portfolio.rule_set(question.objective)
+    by_rule = pick_rule(rule_set, question) if rule_set else None
+    if by_rule and by_rule.size_in_range:
+        return by_rule
+    member = _pick_member(portfolio, question)
+    return member if member and (member.size_in_range or not by_rule) else by_rule
+
+
+def _pick_member(portfolio: Portfolio, question: Question) -> Pick | None:
     if not (members := _fitting(portfolio.members, question)):
         return None
     trained = set().union(*map(budgets_of, members))

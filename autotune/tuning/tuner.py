@@ -5,7 +5,6 @@ import math
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from itertools import islice
@@ -16,7 +15,6 @@ from optuna.samplers import BaseSampler
 from threadpoolctl import threadpool_limits
 
 from autotune.catalog.lookup import find_card
-from autotune.catalog.space import Params
 from autotune.errors import InputError, Interrupted
 from autotune.execution.executors import Executor, RunSpec
 from autotune.execution.runs import progress_bar, run_missing
@@ -36,12 +34,12 @@ from autotune.tuning.storage import TrialWriter, open_writer
 from autotune.tuning.store import StudyStore, claim, run_key, write_ahead_log
 from autotune.tuning.study_budget import StudyBudget
 from autotune.tuning.trials import Trials
+from autotune.tuning.warm_start import warm_starts
 
 MAX_CONSECUTIVE_FAILURES = 24
 SAVE_GROWTH = 1.25  # the portfolio is rewritten when the runs have grown by this factor
 BACKGROUND_RUNS = 100  # a second process stores the trials if so many runs remain
 BACKGROUND_SECONDS = 0.015  # and if a run takes this long on average
-MAX_WARM_STARTS = 4  # for each arm
 
 
 def run_study(
@@ -88,7 +86,7 @@ class Tuner:
         self._instances = [by_content[features.fingerprint] for features in history.setup.train]
         self._grouper = Grouper(history)
         self._rankers: dict[tuple[Arm, tuple[int, ...]], Ranker] = {}  # by group of instances
-        self._warm = {arm: _warm_start(warm, arm, scenario.objective) for arm in history.arms}
+        self._warm = {arm: warm_starts(warm, arm, history.setup) for arm in history.arms}
         if history.count:
             sampler.reseed_rng()  # or it would repeat its first suggestions
         self._trials = {  # a sampler serves one Optuna study
@@ -298,20 +296,3 @@ def _warn_of_untried_instances(history: History, arm: Arm, winner: int, group: t
         logging.getLogger(__name__).warning(
             message, arm.name, listed(untried, 3), ", nor at that size" * bool(sizes)
         )
-
-
-def _warm_start(portfolio: Portfolio, arm: Arm, objective: str) -> list[Params]:
-    """The solver's configurations in a portfolio, as far as they lie in its present space."""
-    members = [
-        each for each in portfolio.members if (each.solver, each.objective) == (arm.solver.name, objective)
-    ]
-    members.sort(key=lambda each: each.budget.label != arm.budget.label)
-    starts = []
-    for member in members[:MAX_WARM_STARTS]:
-        params = dict(arm.solver.defaults)
-        for name in arm.space.parameters.keys() & member.params.keys():
-            with suppress(InputError):
-                params[name] = arm.space.parameters[name].check(member.params[name], arm.name)
-        with suppress(InputError):
-            starts.append(arm.space.check(params, arm.name))
-    return starts

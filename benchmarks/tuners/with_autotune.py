@@ -17,6 +17,7 @@ def tune(target: Target) -> Incumbents:
         runs=study.runs,
         seed=study.seed,
         out=study.folder,
+        portfolio="none",  # the rivals know nothing but the defaults either
         progress=False,
     )
     stored = StoredStudy(study.folder)

@@ -9,16 +9,16 @@ import pytest
 import autotune
 from autotune.algorithms.budget import Budget
 from autotune.algorithms.result import Improvement, Outcome
-from autotune.building.assembly import SCORES, assemble
-from autotune.building.builder import build
+from autotune.building.assembly import SCORES, proven
 from autotune.building.matrix import BestValue, PerformanceMatrix
 from autotune.building.plan import read_plan
+from autotune.building.portfolio import build_portfolio
 from autotune.catalog.lookup import find_card
 from autotune.execution.executors import SerialExecutor
 from autotune.execution.score import score
 from autotune.execution.store import StoredRun, open_store
 from autotune.problem.generators import generate
-from autotune.selection.portfolio import Member, open_portfolio
+from autotune.selection.portfolio import Member, Portfolio, open_portfolio
 from autotune.tuning.stored_study import StoredStudy
 
 PLAN = Path(__file__).parents[1] / "formats" / "plan-1.toml"
@@ -36,7 +36,7 @@ class Counting(SerialExecutor):
 
 
 def make(folder, executor):
-    return assemble([build(read_plan(PLAN), folder / "max-sum", executor)], folder)
+    return build_portfolio([PLAN], folder, executor, Portfolio())
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +48,7 @@ def built(tmp_path_factory):
 
 def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
     portfolio, table = open_portfolio(built), pd.read_csv(built / SCORES)
-    assert [member.name for member in portfolio.members[:2]] == ["tabu", "hybrid"]
+    assert [member.solver for member in portfolio.members[:2]] == ["tabu", "hybrid"]
     for member in portfolio.members:
         for row in member.scores:
             for instance, mean, runs in zip(row.instances, row.means, row.runs, strict=True):
@@ -61,11 +61,33 @@ def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
     assert autotune.recommend(n=300, m=30, density=0.9, time=0.01, portfolio=built).in_range
 
 
-def test_a_papers_settings_are_a_member_only_where_the_plan_says_so(built):
+def test_a_papers_settings_are_a_member_where_the_plan_says_so(built):
     members = {member.name: member for member in open_portfolio(built).members}
     kept = members["tabu (paper)"]
     assert (kept.source, kept.params, kept.scores[0].runs[0]) == ("paper", find_card("tabu").paper, 2)
-    assert "hybrid (paper)" not in members
+    assert ("hybrid (paper)" in members) != ("hybrid" in members)
+
+
+@pytest.mark.parametrize(
+    ("leads", "source"), [([1, 2, 1, 2], "tuned"), ([5, -4, 3, -2], "paper"), ([-1] * 4, "paper")]
+)
+def test_a_winner_gives_way_to_the_defaults_unless_it_clearly_beats_them(leads, source):
+    winner = Member(
+        "tabu", None, "max-sum", 1, None, "tuned", find_card("tabu").configure({"tenure": 3}), (), "tabu"
+    )
+    rows = [
+        (name, k, score)
+        for k, lead in enumerate(leads)
+        for name, score in (("tabu", 0), ("tabu (paper)", lead))
+    ]
+    table = pd.DataFrame(rows, columns=["entrant", "instance", "score"]).assign(
+        objective="max-sum", time=1, seed=1
+    )
+    (kept,) = proven([winner], table)
+    assert (kept.source, kept.params) == (
+        source,
+        winner.params if source == "tuned" else find_card("tabu").paper,
+    )
 
 
 def test_nothing_is_tuned_on_the_selectors_instances(built):
@@ -136,7 +158,7 @@ def test_runs_end_early_only_at_a_value_that_several_could_not_beat():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "Upgrade"),
+        ("format = 1", "format = 3", "Upgrade"),
         ("niche =", "nich =", 'rounds 1: unknown key "nich". Did you mean "niche"'),
         ("n = 30,", 'n = "30",', "instances 1, n is '30'"),
         ("screening = 0.01", "", "screening is missing"),

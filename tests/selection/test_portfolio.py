@@ -10,6 +10,7 @@ from autotune.selection.portfolio import open_portfolio
 
 FORMATS = Path(__file__).parents[1] / "formats"
 FIRST, SAMPLE = FORMATS / "tuned-1" / "portfolio.json", FORMATS / "portfolio-2.json"
+RULES = FORMATS / "portfolio-3-rules.json"
 MISSING = object()
 
 
@@ -38,7 +39,7 @@ def damage(path, place, value, sample=SAMPLE):
 
 
 def test_saving_and_opening_loses_nothing(tmp_path):
-    later = {"format": 3, "selector": None}
+    later = {"format": 3, "selector": None, "rule_sets": []}
     open_portfolio(SAMPLE).save(tmp_path / "portfolio.json")
     assert open_portfolio(tmp_path) == open_portfolio(SAMPLE)
     assert json.loads((tmp_path / "portfolio.json").read_text()) == json.loads(SAMPLE.read_text()) | later
@@ -87,7 +88,7 @@ def test_damage_is_named(tmp_path, place, value, message):
 
 
 @pytest.mark.parametrize("value", [MISSING, None, True, -1, 0, 10**400, 0.5, "x\ny", [], [[]], {}], ids=type)
-@pytest.mark.parametrize("sample", [FIRST, SAMPLE], ids=["1", "2"])
+@pytest.mark.parametrize("sample", [FIRST, SAMPLE, RULES], ids=["1", "2", "rules"])
 def test_no_damage_gets_past_as_another_error(tmp_path, sample, value):
     refused = 0
     for place in places(json.loads(sample.read_text())):

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import autotune
-from autotune.building.assembly import train
+from autotune.building.assembly import proven, train
 from autotune.building.builder import MATRIX_SEEDS
 from autotune.building.plan import read_plan
 from autotune.catalog.lookup import built_in_names, find_card
@@ -19,6 +19,7 @@ from autotune.problem.generators import FAMILIES, generate
 from autotune.problem.instance import OBJECTIVES
 from autotune.selection.features import describe
 from autotune.selection.portfolio import open_portfolio
+from autotune.tuning.store import claim
 from benchmarks.portfolio.folds import read_build
 
 MINE = Path(__file__).parents[1] / "formats" / "portfolio-2.json"
@@ -41,22 +42,56 @@ def test_it_was_built_from_the_shipped_plan_and_todays_generators(objective):
 def test_it_is_what_the_scores_beside_its_benchmark_give():
     portfolio, table = read_build(None)
     again = train(replace(portfolio, models=None), table)
-    assert again.members == portfolio.members
+    assert again.members == portfolio.members == tuple(proven(portfolio.members, table))
     for objective in OBJECTIVES:
         assert again.widths(objective) == pytest.approx(portfolio.widths(objective), rel=0.02)
 
 
 @pytest.mark.parametrize(
-    "solver", sorted(set(built_in_names()) - {"anneal", "packing", "tig", "lts-eda", "grasp-pr"})
+    "solver",
+    sorted(
+        set(built_in_names()) - {"anneal", "packing", "tig", "lts-eda", "grasp-pr", "hybrid", "threshold"}
+    ),
 )
 def test_a_named_solver_runs_with_the_settings_of_one_of_its_members(solver):
     card = find_card(solver)
     for objective in card.objectives:
         members = [m for m in open_portfolio(None).members if (m.solver, m.objective) == (solver, objective)]
-        assert solver in {member.name for member in members}  # the winner of its own study
         result = autotune.solve(generate("mdg-b", 60, 9), objective=objective, solver=solver, iterations=200)
         assert (result.params, result.source) in [(member.params, member.source) for member in members]
         assert (result.source == "paper") == (result.params == card.paper)
+
+
+@both
+def test_its_rules_are_those_of_the_shipped_plan(objective):
+    plan = read_plan(shipped("studies") / "shipped" / f"{objective}-rules.toml")
+    rule_set = open_portfolio(None).rule_set(objective)
+    assert rule_set.instances == plan.instances
+    for design, rule in zip(plan.designs, rule_set.rules, strict=True):
+        first = design.first_rule(objective)
+        assert replace(rule, coefficients=list(rule.coefficients), runs=0) == replace(
+            first, coefficients=list(design.train)
+        )
+
+
+@both
+def test_settings_change_with_the_size_and_the_time(objective):
+    asked = {"n": 2000, "m": 200, "density": 1, "time": 0.1, "objective": objective}
+    changes = {}, {"n": 2500}, {"m": 250}, {"time": 0.2}
+    assert len({str(autotune.recommend(**asked | change).params) for change in changes}) == len(changes)
+
+
+@both
+def test_tuning_starts_from_what_plain_solve_would_run(objective, tmp_path):
+    instance = replace(generate("mdg-b", 300, 30), objective=objective)
+    plain = autotune.recommend(instance, time=0.01)
+    for portfolio in None, "none":
+        out = tmp_path / str(portfolio)
+        autotune.tune(
+            instance, solvers=plain.solver, time=0.01, runs=20, out=out, portfolio=portfolio, progress=False
+        )
+        with claim(out) as store:
+            assert (plain.params in store.history().arms[0].configurations) == (portfolio is None)
 
 
 @given(
@@ -74,11 +109,15 @@ def test_the_promised_range_is_in_range(objective, n, share, density, time):
 
 
 @both
-def test_outside_it_one_robust_member_answers(objective):
-    sizes = [(10**6, 10**5, 1), (12, 4, 1), (5000, 3, 0.5), (2000, 1990, 1), (10**5, 10**4, 0)]
-    choices = [autotune.recommend(n=n, m=m, density=d, objective=objective) for n, m, d in sizes]
-    assert not any(choice.in_range for choice in choices)
-    assert all("most robust" in choice.reason and choice.params == choices[0].params for choice in choices)
+def test_outside_it_the_answer_says_so_and_stops_changing(objective):
+    def ask(n, m, density=1, time=1):
+        return autotune.recommend(n=n, m=m, density=density, objective=objective, time=time)
+
+    pairs = [(ask(10**6, 10**5), ask(10**5, 50)), (ask(2000, 200, time=1e3), ask(2000, 200, time=1e9))]
+    for first, second in pairs:
+        assert first.params == second.params
+    for choice in ask(12, 4), ask(2000, 1999), *pairs[0], *pairs[1]:
+        assert not choice.in_range and "Outside what the portfolio was trained on" in choice.reason
 
 
 @both

@@ -1,0 +1,169 @@
+"""Plain `solve` beside the strongest solvers at their defaults, on families that it was not trained on.
+
+A shortfall is how far a run ends below the best value of any run on its instance, as a share of the way from
+a random subset's mean value up to that. Runs are kept in a folder, so that the benchmark resumes.
+"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+
+import autotune
+from autotune.catalog.lookup import find_card
+from autotune.catalog.space import Params
+from autotune.files import write_atomically
+from autotune.selection.features import sample_features
+from autotune.selection.portfolio import open_portfolio
+from autotune.selection.rules import inputs, suits
+
+from ..published import print_table
+from .families import FAMILIES, SHAPES, Family
+from .folds import interval
+
+SEEDS = {0.1: 10, 1.0: 4}  # at each time
+DEFAULTS = {"max-sum": ("dmamdp", "hybrid", "obma"), "max-min": ("threshold", "hybrid")}
+PLAIN, SIZES = "plain", "sizes"
+FLOOR = 1e-5  # added to a mean shortfall, so that two methods which never miss are level
+DRAWS = 2000
+
+
+def _methods(
+    instance: autotune.Instance, time: float, portfolio: Path | None
+) -> Iterator[tuple[str, str, Params]]:
+    asked = {"time": time, "portfolio": portfolio}
+    plain = autotune.recommend(instance, **asked)
+    sizes = autotune.recommend(
+        n=instance.n, m=instance.m, density=instance.density, objective=instance.objective, **asked
+    )
+    yield from ((PLAIN, plain.solver, plain.params), (SIZES, sizes.solver, sizes.params))
+    for solver in DEFAULTS[instance.objective]:
+        yield solver, solver, find_card(solver).paper
+    rule_set = open_portfolio(portfolio).rule_set(instance.objective)
+    point = rule_set.bounded(inputs(sample_features(instance), time, quotas=False))
+    for rule in rule_set.rules:
+        if suits(rule.card, instance.distances.lazy):
+            yield f"rule {rule.name}", rule.solver, rule.settings(point)
+
+
+def _measure(family: Family, number: int, time: float, portfolio: Path | None, folder: Path) -> pd.DataFrame:
+    """Methods take turns, and those with the same settings share their runs."""
+    path = folder / f"{family.name} {number}.json"
+    known, instance, rows = json.loads(path.read_text()) if path.exists() else {}, family.instance(number), []
+    methods = list(_methods(instance, time, portfolio))
+    for seed in range(SEEDS[time]):
+        for method, solver, params in methods:
+            if (key := json.dumps([solver, params, time, seed])) not in known:
+                if not seed:
+                    autotune.solve(instance, solver=solver, params=params, iterations=5000)  # compiles
+                known[key] = autotune.solve(
+                    instance, solver=solver, params=params, time=time, seed=seed
+                ).value
+            rows.append(
+                (family.name, family.objective, number, time, method, seed, known[key], instance.random_value)
+            )
+    write_atomically(path, json.dumps(known))
+    table = pd.DataFrame(
+        rows, columns=["family", "objective", "instance", "time", "method", "seed", "value", "random"]
+    )
+    return table.assign(best=max(known.values()))
+
+
+def _shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
+    """Families by methods."""
+    return runs.pivot_table("shortfall", "family", "method") + FLOOR
+
+
+def _resampled(runs: pd.DataFrame, method: str, rng: np.random.Generator) -> np.ndarray:
+    """Draws by families: the method's mean shortfall, with its seeds on each instance drawn anew."""
+    cells = runs[runs["method"] == method].pivot_table("shortfall", ["family", "instance"], "seed").to_numpy()
+    drawn = np.take_along_axis(cells[None], rng.integers(cells.shape[1], size=(DRAWS, *cells.shape)), axis=2)
+    return drawn.reshape(DRAWS, -1, len(SHAPES) * cells.shape[1]).mean(axis=2) + FLOOR
+
+
+def _single_best(runs: pd.DataFrame, objective: str) -> str:
+    return np.log(_shortfalls(runs)[list(DEFAULTS[objective])]).mean().idxmin()
+
+
+def _ratios(runs: pd.DataFrame, time: float) -> None:
+    """A family's interval is over seeds, and that of a geometric mean over families too."""
+    rng, rows, logs, draws = np.random.default_rng(0), [], {}, {}
+    for objective, own in runs.groupby("objective", sort=False):
+        means, single = _shortfalls(own), _single_best(own, objective)
+        logs[objective] = np.log(means[PLAIN] / means[single]).to_numpy()
+        draws[objective] = np.log(_resampled(own, PLAIN, rng) / _resampled(own, single, rng))
+        for k, (family, row) in enumerate(means.iterrows()):
+            shown = (
+                f"{row[single]:.3%} ({single})",
+                f"{row[PLAIN]:.3%}",
+                _ratio(logs[objective][k], draws[objective][:, k]),
+            )
+            rows.append(
+                (
+                    family,
+                    *shown,
+                    f"{row[SIZES] / row[single]:.2f}",
+                    f"{row[PLAIN] / row[list(DEFAULTS[objective])].min():.2f}",
+                )
+            )
+    logs["all"], draws["all"] = np.hstack(list(logs.values())), np.hstack(list(draws.values()))
+    for name, each in draws.items():
+        drawn = np.take_along_axis(each, rng.integers(each.shape[1], size=each.shape), axis=1)
+        rows.append(
+            (f"geometric mean, {name}", "", "", _ratio(logs[name].mean(), drawn.mean(axis=1)), "", "")
+        )
+    header = (
+        f"{time:g} s",
+        "best default",
+        "plain `solve`",
+        "ratio",
+        "from sizes alone",
+        "to the family's best default",
+    )
+    print_table(header, rows)
+
+
+def _ratio(log: float, draws: np.ndarray) -> str:
+    return "{:.2f} ({:.2f} to {:.2f})".format(*np.exp([log, *interval(draws)]))
+
+
+def _gap_closed(runs: pd.DataFrame) -> list[str]:
+    """In log shortfall. The per-instance best is chosen on half of the seeds, and scored on the others."""
+    cell, leads = ["family", "instance"], []
+    for objective, own in runs.groupby("objective"):
+        halves = [own[own["seed"] % 2 == k].pivot_table("shortfall", cell, "method") for k in (0, 1)]
+        for seen, scored in (halves, halves[::-1]):
+            best = seen.drop(columns=[PLAIN, SIZES]).idxmin(axis=1)
+            logs = np.log(scored + FLOOR).assign(
+                best=[np.log(scored.loc[k, name] + FLOOR) for k, name in best.items()]
+            )
+            leads.append(-logs[[PLAIN, SIZES, "best"]].sub(logs[_single_best(own, objective)], axis=0))
+    by_family = pd.concat(leads).groupby("family").mean().to_numpy()
+    means = by_family[np.random.default_rng(0).integers(len(by_family), size=(DRAWS, len(by_family)))].mean(
+        axis=1
+    )
+    shares = by_family.mean(axis=0)[:2] / by_family[:, 2].mean()
+    return [
+        "{:.0%} ({:.0%} to {:.0%})".format(shares[k], *interval(means[:, k] / means[:, 2])) for k in (0, 1)
+    ]
+
+
+def against_defaults(portfolio: Path | None, folder: Path, jobs: int) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    tables = []
+    for time in SEEDS:
+        cells = ((family, number) for number in range(len(SHAPES)) for family in FAMILIES)
+        tables += joblib.Parallel(jobs)(
+            joblib.delayed(_measure)(*cell, time, portfolio, folder) for cell in cells
+        )
+    runs = pd.concat(tables, ignore_index=True)
+    best = runs.groupby(["family", "instance"])["best"].transform("max")
+    runs["shortfall"] = (best - runs["value"]) / (best - runs["random"])
+    runs.to_csv(folder / "runs.csv", index=False)
+    for time, own in runs.groupby("time"):
+        _ratios(own, time)
+    rows = ((f"{time:g} s", *_gap_closed(own)) for time, own in runs.groupby("time"))
+    print_table(("gap closed", "plain `solve`", "from n, m and density alone"), rows)
