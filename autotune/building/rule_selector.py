@@ -40,4 +40,5 @@ def fit_selector(rules: Sequence[Rule], observations: Sequence[Observation]) -> 
     rows = [as_row(np.array(each.inputs)) for each in kept]
     rows += [row | dict.fromkeys(TRAITS) for row in rows]
     table = np.array([costs(each) for each in kept] * 2)
-    return Forest(rows, table, 0, TREES, LEAF_SIZE, power=1).selector([rule.solver for rule in rules])
+    regrets = table - table.min(axis=1, keepdims=True)
+    return Forest(rows).grow(regrets, TREES, 0, LEAF_SIZE).selector([rule.solver for rule in rules])

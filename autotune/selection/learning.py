@@ -86,12 +86,12 @@ def learn_selector(
     solvers: list[str], rows: list[Row], costs: np.ndarray, folds: np.ndarray, seed: int, progress: bool
 ) -> FeatureSelector:
     """It is fitted to all instances. Its validation is of selectors that each lacked one fold."""
-    from autotune.selection.forest import Forest
+    from autotune.selection.forest import forest_for_costs
 
     chosen, single = np.empty((2, len(rows)))
     for fold in tqdm(np.unique(folds), "validating", leave=False, disable=None if progress else True):
         train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-        selector = Forest([rows[k] for k in train], costs[train], seed).selector(solvers)
+        selector = forest_for_costs([rows[k] for k in train], costs[train], seed).selector(solvers)
         chosen[test] = [costs[k, selector.best(rows[k])] for k in test]
         single[test] = costs[test, costs[train].mean(axis=0).argmin()]
     means = np.column_stack([single, chosen, costs.min(axis=1)])
@@ -109,7 +109,7 @@ def learn_selector(
         gap_closed_low=low,
         gap_closed_high=high,
     )
-    return replace(Forest(rows, costs, seed).selector(solvers), validation=validation)
+    return replace(forest_for_costs(rows, costs, seed).selector(solvers), validation=validation)
 
 
 def _share(single: float, chosen: float, best: float) -> float:
