@@ -81,7 +81,9 @@ def _resumed(plan: RulePlan, path: Path) -> Checkpoint:
 
 
 def _design(rule: Rule) -> str:
-    return json.dumps([rule.name, rule.solver, rule.params, list(rule.coefficients)], sort_keys=True)
+    return json.dumps(
+        [rule.name, rule.solver, rule.params, rule.largest_m, list(rule.coefficients)], sort_keys=True
+    )
 
 
 def _advanced(state: Checkpoint, rules: list[Rule], observation: Observation) -> Checkpoint:

@@ -22,6 +22,7 @@ class Design(Schema, frozen=True):
     solver: str
     train: tuple[str, ...] = ()
     params: dict[str, Any] = field(default_factory=dict)
+    largest_m: Count | None = None
 
     def first_rule(self, objective: str) -> Rule:
         flat = (0.0,) * len(INPUTS)
@@ -34,7 +35,7 @@ class Design(Schema, frozen=True):
         )
         coefficients = {name: (on_scale(parameters[name], values[name]), *flat) for name in self.train}
         fixed = {name: value for name, value in self.params.items() if name not in self.train}
-        return Rule(self.name, self.solver, fixed, coefficients)
+        return Rule(self.name, self.solver, fixed, coefficients, largest_m=self.largest_m)
 
 
 class Mixture(Schema, frozen=True):
@@ -89,8 +90,8 @@ def _check_designs(plan: RulePlan) -> None:
     if len({each.name for each in plan.designs}) < len(plan.designs):
         raise InputError("two designs have the same name. Rename one.")
     first, *_ = [each.first_rule(plan.objective).card for each in plan.designs]
-    if "quota" not in first.supports or {"graph", "coordinates"} & set(first.supports):
+    if "quota" not in first.supports or plan.designs[0].largest_m:
         raise InputError(
-            f"the first design runs on every instance, with quotas too, which {first.name} cannot. "
-            "Put one of hybrid first."
+            "the first design runs on every instance. Give it no largest_m, and a solver that supports "
+            "quotas, such as hybrid."
         )

@@ -21,7 +21,7 @@ from autotune.execution.runs import run_missing
 from autotune.problem.sparse import Sparse
 from autotune.schema import Finite
 from autotune.selection.features import sample_features
-from autotune.selection.rules import INPUTS, Rule, inputs, on_scale, suits
+from autotune.selection.rules import INPUTS, Rule, inputs, on_scale
 
 DIRECTIONS = 2  # for a rule on an instance, each run both ways
 SPREAD = 0.12  # of a move, as a share of the parameter's range
@@ -60,7 +60,8 @@ class Task(NamedTuple):
 
     def admits(self, rule: Rule) -> bool:
         able = self.case.quotas is None or "quota" in rule.card.supports
-        return able and suits(rule.card, isinstance(self.case.instance.distances, Sparse))
+        instance = self.case.instance
+        return able and rule.suits(instance.n, instance.m, isinstance(instance.distances, Sparse))
 
 
 def draw_task(plan: RulePlan, number: int) -> Task:

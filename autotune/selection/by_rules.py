@@ -7,7 +7,7 @@ from autotune.selection.evidence import as_seconds
 from autotune.selection.portfolio import Member
 from autotune.selection.question import Pick, Question
 from autotune.selection.reasons import explain_rule
-from autotune.selection.rules import SIZES, TRAITS, Rule, RuleSet, as_row, inputs, suits
+from autotune.selection.rules import SIZES, TRAITS, Rule, RuleSet, as_row, inputs
 
 
 def pick_rule(rule_set: RuleSet, question: Question) -> Pick | None:
@@ -40,7 +40,7 @@ def _fits(rule: Rule, point: np.ndarray, question: Question) -> bool:
     card = rule.card
     return (
         question.solver in (None, rule.solver)
-        and suits(card, question.sparse)
+        and rule.suits(question.features.n or 0, question.features.m or 0, question.sparse)
         and set(question.needs) <= set(card.supports)
         and (not question.parameters or rule.settings(point).keys() >= set(question.parameters))
     )

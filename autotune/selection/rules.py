@@ -9,7 +9,7 @@ from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Parameter, Params
 from autotune.errors import InputError, suggest
-from autotune.schema import Finite
+from autotune.schema import Count, Finite
 from autotune.selection.feature_selector import FeatureSelector, Row
 from autotune.selection.features import RARE, Features
 
@@ -18,7 +18,7 @@ SIZES, TRAITS = INPUTS[:4], INPUTS[-3:]
 SPARSEST = 1e-5  # added to a density before its logarithm
 DIGITS = 4  # of a real setting
 # How far past the trained range an input is followed, and still counts as trained. Beyond, it is held there.
-SLACK = np.array([0.5, 0.5, 0.5, 0.25, 1.75, 0, 0.5, 0.5, 0.5])
+SLACK = np.array([0.5, 0.5, 0.5, 0.25, 1.8, 0, 0.5, 0.5, 0.5])
 
 
 def inputs(features: Features, seconds: float, quotas: bool) -> np.ndarray:
@@ -66,10 +66,15 @@ class Rule:
     params: Params  # those that are fixed; any others have their defaults
     coefficients: dict[str, tuple[Finite, ...]]  # the intercept, and a slope for each of INPUTS
     runs: int = 0  # that have moved them
+    largest_m: Count | None = None  # counting those left out, where they are fewer
 
     @property
     def card(self) -> Card:
         return find_card(self.solver)
+
+    def suits(self, n: int, m: int, sparse: bool) -> bool:
+        """Whether it is tried, and may be chosen, on such an instance. A solver for graphs keeps to those."""
+        return min(m, n - m) <= (self.largest_m or n) and (sparse or "graph" not in self.card.supports)
 
     def settings(self, point: np.ndarray) -> Params:
         terms, parameters = np.append(1, np.nan_to_num(point)), self.card.space.parameters
@@ -122,8 +127,3 @@ class RuleSet:
             raise InputError("the selector needs a choice for each rule")
         for rule in self.rules:
             rule.check(self.objective)
-
-
-def suits(card: Card, sparse: bool) -> bool:
-    """A solver for graphs is tried, and chosen, on those alone."""
-    return sparse or "graph" not in card.supports

@@ -41,4 +41,7 @@ def _by_rules(portfolio: Portfolio, arm: Arm, setup: Setup) -> list[Params]:
     points = [inputs(each, as_seconds(arm.budget, each.n or 0), quotas=False) for each in setup.train]
     point = rule_set.bounded(np.median(points, axis=0))
     ranked = (rule_set.rules[k] for k in np.argsort(rule_set.selector.costs(as_row(point))))
-    return [rule.settings(point) for rule in ranked if rule.solver == arm.solver.name]
+    own = [rule for rule in ranked if rule.solver == arm.solver.name]
+    return [
+        rule.settings(point) for rule in own if any(rule.suits(x.n or 0, x.m or 0, True) for x in setup.train)
+    ]

@@ -18,7 +18,7 @@ from autotune.catalog.space import Params
 from autotune.files import write_atomically
 from autotune.selection.features import sample_features
 from autotune.selection.portfolio import open_portfolio
-from autotune.selection.rules import inputs, suits
+from autotune.selection.rules import inputs
 
 from ..published import print_table
 from .families import FAMILIES, SHAPES, Family
@@ -45,7 +45,7 @@ def _methods(
     rule_set = open_portfolio(portfolio).rule_set(instance.objective)
     point = rule_set.bounded(inputs(sample_features(instance), time, quotas=False))
     for rule in rule_set.rules:
-        if suits(rule.card, instance.distances.lazy):
+        if rule.suits(instance.n, instance.m, instance.distances.lazy):
             yield f"rule {rule.name}", rule.solver, rule.settings(point)
 
 

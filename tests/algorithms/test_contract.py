@@ -188,7 +188,11 @@ def test_the_fuzzy_controller_acts_at_both_ends_of_the_rates(shape, rate, distan
         ("mses1", {"parents": 1}, {"crossover_rate"}),
         ("mses2", {}, {"intensive_tenure"}),
         ("brkga", {"populations": 1}, {"exchange_period"}),
-        ("hybrid", {"population": 1}, {"crossover_rate", "replacement", "quality_weight"}),
+        (
+            "hybrid",
+            {"population": 1, "start": "annealed"},
+            {"crossover_rate", "replacement", "quality_weight"},
+        ),
         ("mamdp", {"tenure_scheme": "static", "pool_update": "worst"}, {"tenure_period", "quality_weight"}),
     ],
 )

@@ -48,12 +48,12 @@ def calls(monkeypatch):
     class Calls(list):
         stop = None
 
-    def counted(card, instance, params, budget, seed, run_solver=executors.run_solver):
+    def counted(card, instance, params, budget, seed, options, run_solver=executors.run_solver):
         if len(made) == made.stop:
             raise KeyboardInterrupt
         if budget.iterations == 300:  # not a pilot run, which looks for the fair budget
             made.append((instance.name, str(params), seed))
-        return run_solver(card, instance, params, budget, seed)
+        return run_solver(card, instance, params, budget, seed, options)
 
     made = Calls()
     monkeypatch.setattr(executors, "run_solver", counted)

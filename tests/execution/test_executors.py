@@ -46,7 +46,7 @@ def test_each_job_gets_its_own_outcome(store, jobs):
 
 def test_only_missing_runs_are_made_and_a_stored_one_comes_back_whole(store, monkeypatch):
     seeds = []
-    monkeypatch.setattr(executors, "run_solver", lambda *run: seeds.append(run[-1]) or run_solver(*run))
+    monkeypatch.setattr(executors, "run_solver", lambda *run: seeds.append(run[4]) or run_solver(*run))
     with open_executor() as executor:
         first = list(run_missing(JOBS[:3], store, executor))
         second = list(run_missing(JOBS[:5], store, executor))

@@ -63,12 +63,13 @@ def test_the_stored_trees_choose_as_the_fitted_ones():
         }
         for k in range(60)
     ]
-    fitted = forest.Forest(rows[:30], rng.random((30, 4)), 0)
+    fitted = forest.forest_for_costs(rows[:30], rng.random((30, 4)), 0)
     mixed = [{name: rows[rng.integers(30)][name] for name in "abcd"} for _ in range(200)]
-    selector = fitted.selector(list("1234"))
-    assert [selector.best(row) for row in mixed] == list(
-        fitted._model.predict(fitted._encoded(mixed)).argmin(1)
+    selector, expected = (
+        fitted.selector(list("1234")),
+        sum(x.predict(fitted._encoded(mixed)) for x in fitted._trees),
     )
+    assert np.allclose([selector.costs(row) for row in mixed], expected, atol=0.01)
 
 
 def test_the_validation_sees_no_held_out_cost():

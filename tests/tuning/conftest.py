@@ -79,7 +79,7 @@ class Lab:
         solvers = keywords.pop("solvers", None) or [self.card()]
         return autotune.tune(data or self.instances, solvers=solvers, runs=runs, **keywords)
 
-    def run_solver(self, card, instance, params, budget, seed):
+    def run_solver(self, card, instance, params, budget, seed, options=None):
         if len(self.calls) == self.interrupt_at:
             self.interrupt_at = None
             raise KeyboardInterrupt

@@ -91,7 +91,7 @@ def test_runs_go_to_the_promising_solver(lab):
 
 
 def test_each_budget_gets_its_own_settings(lab, monkeypatch):
-    def run(card, instance, params, budget, seed):
+    def run(card, instance, params, budget, seed, options):
         lab.truth = lambda solver, params: 6 * abs(params["x"] - (0.9 if budget.time > 1 else 0.4))
         return lab.run_solver(card, instance, params, budget, seed)
 
