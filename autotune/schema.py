@@ -31,17 +31,15 @@ def validate(table: Any, kind: type[T], place: object = "") -> T:
         raise InputError(f"{place}: {fault}" if place else fault) from None
 
 
-def _explain(error: str, table: Any, kind: Any) -> str:
+def _explain(error: str, value: Any, kind: Any) -> str:
     from msgspec.inspect import type_info
 
     fault, *at = re.split(r" - at `\$([\w.\[\]]*)`\Z", error)
-    value, info, where = table, type_info(kind), ""
+    info, where = type_info(kind), ""
     for key, index in re.findall(r"\.(\w+)|\[(\d+|\.{3})\]", "".join(at)):
         if index == "...":  # msgspec does not say which of a table's values it is
-            info = _part(info, "value_type")
-            name = _faulty_key(value, table, kind, error)
-            value, where = value[name], f"{where}, {name}"
-        elif key:
+            return f"{where} is {value!r:.60}. For each key, give {_form(_part(info, 'value_type'))}."
+        if key:
             value, info, where = value[key], _fields(info)[key], f"{where}, {key}".lstrip(", ")
         else:
             value, info, where = value[int(index)], _part(info, "item_type"), f"{where} {int(index) + 1}"
@@ -55,22 +53,6 @@ def _explain(error: str, table: Any, kind: Any) -> str:
     if value == [] and "length >=" in fault:
         return f"{where} is empty. List one at least."
     return f"{where or 'this'} is {value!r:.60}. Give {_form(info)}."
-
-
-def _faulty_key(inner: dict[str, Any], table: Any, kind: Any, error: str) -> str:
-    """The first key of `inner` with which alone the whole `table` gives this error."""
-    entries = dict(inner)
-    for name, value in entries.items():
-        inner.clear()
-        inner[name] = value
-        try:
-            msgspec.convert(table, kind)
-        except msgspec.ValidationError as other:
-            if str(other) == error:
-                break
-    inner.clear()
-    inner.update(entries)
-    return name
 
 
 def _fields(info: Any) -> dict[str, Any]:

@@ -152,7 +152,7 @@ def test_a_mixture_draws_valid_instances_and_quotas_that_can_be_met(kind, object
         ("tenure = 4", "tenure = 4000", "tenure is 4000"),
         ('"tabu"', '"ga"', "does not solve max-sum"),
         ('"fixed"', '"swaps"', "same name"),
-        ("matrix = 3", "matrix = -3", "kinds, matrix is -3"),
+        ("matrix = 3", "matrix = -3", "kinds is .* For each key, give a number above 0"),
         ('name = "swaps"', 'name = "swaps"\nlargest_m = 9', "first design"),
         ("instances = 8", "instances = 1", "4 at least"),
         ("[mixture]", "[mixtures]", 'Did you mean "mixture"'),

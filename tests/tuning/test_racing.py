@@ -173,7 +173,7 @@ def test_runs_far_behind_of_a_real_solver_are_capped(tmp_path, monkeypatch):
 
     capped = [(arguments, outcome) for arguments, outcome in runs if outcome.stopped == "capped"]
     assert capped
-    for (_, _, params, budget, _), outcome in capped:
+    for (_, _, params, budget, *_), outcome in capped:
         assert 20_000 <= outcome.iterations < 40_000 and outcome.value < budget.cap
         assert params != portfolio.best["tabu"]
     pruned = [trial for trial in _study(tmp_path, "tabu").trials if trial.state.name == "PRUNED"]
