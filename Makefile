@@ -23,8 +23,7 @@ demo: .venv/installed
 	$(BIN)/autotune solve $(DEMO)-new.txt --time 0.1 --portfolio $(DEMO)
 
 portfolio: .venv/installed
-	$(BIN)/autotune build studies/shipped/max-sum.toml studies/shipped/max-min.toml \
-		--out build/portfolio --jobs $(JOBS)
+	$(BIN)/autotune build studies/shipped/*.toml --out build/portfolio --jobs $(JOBS)
 	cp build/portfolio/portfolio.json studies/
 	cp build/portfolio/scores.csv.xz benchmarks/portfolio/
 

@@ -30,11 +30,11 @@ def assemble(builds: Sequence[BuildResult], folder: Path) -> Portfolio:
         table["family"] = [built.plan.instances[k].family for k in table["instance"]]
         table["instance"] += len(instances)
         tables.append(table)
-        members += built.members
+        members += proven(built.members, table) if built.plan.require_lead else built.members
         instances += built.features
         runs += built.tuning_runs + len(table.drop_duplicates(["entrant", "instance", "seed"]))
     whole = pd.concat(tables)
-    portfolio = train(Portfolio(runs, tuple(proven(members, whole)), tuple(instances)), whole)
+    portfolio = train(Portfolio(runs, tuple(members), tuple(instances)), whole)
     write_atomically(folder / SCORES, lzma.compress(whole.to_csv(index=False).encode()))
     return portfolio
 

@@ -15,7 +15,7 @@ from autotune.problem.generators import generate
 from autotune.problem.instance import Instance
 from autotune.schema import Count, Positive, Schema, validate
 
-FORMAT = 2  # it adds the plans for rules
+FORMAT = 2  # it adds `require_lead`, and the plans for rules
 NOT_EMPTY = Meta(min_length=1)
 
 
@@ -74,6 +74,7 @@ class Plan(Schema, frozen=True):
     passes: tuple[Pass, ...]
     starts: tuple[WarmStart, ...] = ()
     papers: tuple[str, ...] = ()  # solvers whose paper's settings are members too
+    require_lead: bool = False  # or else a study's winner is a member however it does against the defaults
     format: int = 1
 
     def draw(self, specs: tuple[InstanceSpec, ...], first_seed: int) -> list[Instance]:

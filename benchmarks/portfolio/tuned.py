@@ -28,5 +28,6 @@ def against_papers(folder: Path | None) -> None:
         return solver, objective, *gaps, tally, *leads
 
     header = "solver", "objective", "paper's gap", "tuned gap", "wins / ties / losses", "lead in score"
-    rows = (row(each.objective, each.solver) for each in portfolio.members if each.name == each.solver)
+    tuned = (each for each in portfolio.members if each.name == each.solver and each.source == "tuned")
+    rows = (row(each.objective, each.solver) for each in tuned)
     print_table((*header, f"the same at {LONGER:g} s"), rows)

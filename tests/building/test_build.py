@@ -48,7 +48,7 @@ def built(tmp_path_factory):
 
 def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
     portfolio, table = open_portfolio(built), pd.read_csv(built / SCORES)
-    assert [member.solver for member in portfolio.members[:2]] == ["tabu", "hybrid"]
+    assert [member.name for member in portfolio.members[:2]] == ["tabu", "hybrid"]
     for member in portfolio.members:
         for row in member.scores:
             for instance, mean, runs in zip(row.instances, row.means, row.runs, strict=True):
@@ -61,11 +61,11 @@ def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
     assert autotune.recommend(n=300, m=30, density=0.9, time=0.01, portfolio=built).in_range
 
 
-def test_a_papers_settings_are_a_member_where_the_plan_says_so(built):
+def test_a_papers_settings_are_a_member_only_where_the_plan_says_so(built):
     members = {member.name: member for member in open_portfolio(built).members}
     kept = members["tabu (paper)"]
     assert (kept.source, kept.params, kept.scores[0].runs[0]) == ("paper", find_card("tabu").paper, 2)
-    assert ("hybrid (paper)" in members) != ("hybrid" in members)
+    assert "hybrid (paper)" not in members
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,7 @@ def test_it_was_built_from_the_shipped_plan_and_todays_generators(objective):
     member = next(each for each in portfolio.members if each.objective == objective)
     stored = [portfolio.instances[k] for k in member.scores[0].instances]
     assert [(each.n, each.m) for each in stored] == [(each.n, each.m) for each in plan.instances]
+    assert plan.require_lead
     assert {each.family for each in plan.instances} == set(FAMILIES)
     for k, shape in enumerate(plan.instances):
         if shape.n <= 300:
