@@ -82,19 +82,22 @@ def _resumed(plan: RulePlan, path: Path) -> Checkpoint:
 
 def _design(rule: Rule) -> str:
     return json.dumps(
-        [rule.name, rule.solver, rule.params, rule.largest_m, list(rule.coefficients)], sort_keys=True
+        [rule.name, rule.solver, rule.params, rule.within, list(rule.coefficients)], sort_keys=True
     )
 
 
 def _advanced(state: Checkpoint, rules: list[Rule], observation: Observation) -> Checkpoint:
-    share, averages = RECENCY / (state.earlier + len(state.observations) + RECENCY), []
-    for rule, old in zip(rules, state.averages, strict=True):
-        rows = {
-            name: share * np.array(row) + (1 - share) * np.array(old.coefficients[name])
-            for name, row in rule.coefficients.items()
-        }
-        averages.append(replace(rule, coefficients={name: tuple(row.tolist()) for name, row in rows.items()}))
-    return Checkpoint(state.earlier, tuple(rules), tuple(averages), (*state.observations, observation))
+    averages = tuple(map(_averaged, state.averages, rules))
+    return Checkpoint(state.earlier, tuple(rules), averages, (*state.observations, observation))
+
+
+def _averaged(old: Rule, new: Rule) -> Rule:
+    kept = (old.runs / (new.runs or 1)) ** RECENCY
+    rows = {
+        name: kept * np.array(old.coefficients[name]) + (1 - kept) * np.array(row)
+        for name, row in new.coefficients.items()
+    }
+    return replace(new, coefficients={name: tuple(row.tolist()) for name, row in rows.items()})
 
 
 def _rounded(rule: Rule) -> Rule:

@@ -9,7 +9,7 @@ from autotune.building.mixtures import KINDS
 from autotune.errors import InputError, suggest
 from autotune.problem.distances import check_matrix_size
 from autotune.problem.objectives import find_objective
-from autotune.schema import Count, Positive, Schema, validate
+from autotune.schema import Count, Finite, Positive, Schema, validate
 from autotune.selection.rules import INPUTS, Rule, on_scale
 
 FEWEST_ITEMS, FEWEST_INSTANCES = 10, 4
@@ -22,20 +22,21 @@ class Design(Schema, frozen=True):
     solver: str
     train: tuple[str, ...] = ()
     params: dict[str, Any] = field(default_factory=dict)
-    largest_m: Count | None = None
+    within: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)
+    directions: Annotated[int, Meta(ge=1, le=100, description="a whole number from 1 to 100")] = 2
 
     def first_rule(self, objective: str) -> Rule:
         flat = (0.0,) * len(INPUTS)
-        (blank := Rule(self.name, self.solver, self.params, dict.fromkeys(self.train, (0.0, *flat)))).check(
-            objective
-        )
+        zeros = dict.fromkeys(self.train, (0.0, *flat))
+        blank = Rule(self.name, self.solver, self.params, zeros, within=self.within)
+        blank.check(objective)
         values, parameters = (
             blank.card.defaults | blank.card.configure(self.params),
             blank.card.space.parameters,
         )
         coefficients = {name: (on_scale(parameters[name], values[name]), *flat) for name in self.train}
         fixed = {name: value for name, value in self.params.items() if name not in self.train}
-        return Rule(self.name, self.solver, fixed, coefficients, largest_m=self.largest_m)
+        return Rule(self.name, self.solver, fixed, coefficients, within=self.within)
 
 
 class Mixture(Schema, frozen=True):
@@ -90,8 +91,8 @@ def _check_designs(plan: RulePlan) -> None:
     if len({each.name for each in plan.designs}) < len(plan.designs):
         raise InputError("two designs have the same name. Rename one.")
     first, *_ = [each.first_rule(plan.objective).card for each in plan.designs]
-    if "quota" not in first.supports or plan.designs[0].largest_m:
+    if "quota" not in first.supports or plan.designs[0].within:
         raise InputError(
-            "the first design runs on every instance. Give it no largest_m, and a solver that supports "
+            "the first design runs on every instance. Give it no within, and a solver that supports "
             "quotas, such as hybrid."
         )

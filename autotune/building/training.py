@@ -1,7 +1,7 @@
 """Training rules by an evolution strategy with mirrored sampling (Salimans et al. 2017).
 
 Every instance is new. Each rule runs on it with its settings moved in a few random directions and in the
-opposite ones, and its coefficients then take a step towards the runs that ranked better.
+opposite ones, and its coefficients then take a step towards the better runs.
 """
 
 import math
@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
 
 from autotune.algorithms.budget import ROUNDING, Budget
 from autotune.algorithms.options import SearchOptions
@@ -20,16 +19,16 @@ from autotune.execution.executors import Executor, RunSpec
 from autotune.execution.runs import run_missing
 from autotune.problem.sparse import Sparse
 from autotune.schema import Finite
-from autotune.selection.features import sample_features
+from autotune.selection.features import Features, sample_features
 from autotune.selection.rules import INPUTS, Rule, inputs, on_scale
 
-DIRECTIONS = 2  # for a rule on an instance, each run both ways
 SPREAD = 0.12  # of a move, as a share of the parameter's range
 RATES = np.array(
     [0.025, *[0.008] * len(INPUTS)]
 )  # for each run, in units of that spread; the intercept first
 RATE_RUNS = 2000  # after three times as many runs, the rates have halved
-TIE_WEIGHT = 0.3  # of a place that a run gains by finding the same value sooner
+TIE_WEIGHT = 0.25  # in standard deviations: the most that a run gains by finding the same value sooner
+MOST_MERIT = 2.5  # of a run, in the same unit
 PROBE_SHARE = 0.2  # of the budget, within which two runs that agree show an instance to be easy
 FIRST_SEED = 6_000_000
 
@@ -47,6 +46,8 @@ class Observation:
 
 class Task(NamedTuple):
     case: Case
+    features: Features
+    directions: list[int]  # for each rule; each is run both ways
     point: np.ndarray  # on INPUTS
     budget: Budget
     rng: np.random.Generator
@@ -59,9 +60,8 @@ class Task(NamedTuple):
         )
 
     def admits(self, rule: Rule) -> bool:
-        able = self.case.quotas is None or "quota" in rule.card.supports
-        instance = self.case.instance
-        return able and rule.suits(instance.n, instance.m, isinstance(instance.distances, Sparse))
+        sparse = isinstance(self.case.instance.distances, Sparse)
+        return rule.suits(self.features, sparse, self.case.quotas is not None)
 
 
 def draw_task(plan: RulePlan, number: int) -> Task:
@@ -69,8 +69,10 @@ def draw_task(plan: RulePlan, number: int) -> Task:
     mixture, rng = plan.mixture, np.random.default_rng([FIRST_SEED, number])
     case = draw_case(plan.objective, mixture.kinds, mixture.n, mixture.share, FIRST_SEED + number)
     seconds = rng.uniform(*np.array(mixture.time[::-1]) ** -0.5) ** -2
-    point = inputs(sample_features(case.instance), seconds, case.quotas is not None)
-    return Task(case, point, Budget(seconds, cpu=True), rng)
+    point = inputs(features := sample_features(case.instance), seconds, case.quotas is not None)
+    return Task(
+        case, features, [each.directions for each in plan.designs], point, Budget(seconds, cpu=True), rng
+    )
 
 
 def train_on(task: Task, rules: list[Rule], executor: Executor) -> tuple[list[Rule], Observation]:
@@ -78,7 +80,7 @@ def train_on(task: Task, rules: list[Rule], executor: Executor) -> tuple[list[Ru
     probes = _run([task.spec(rules[0], task.budget.scaled(PROBE_SHARE)) for _ in range(2)], executor)
     easy = math.isclose(probes[0].value, probes[1].value, rel_tol=10 * ROUNDING)
     budget = replace(task.budget, target=probes[0].value) if easy else task.budget
-    moves = [_moves(task, rule, easy) for rule in rules]
+    moves = [_moves(task, *each, easy) for each in zip(rules, task.directions, strict=True)]
     specs = [
         task.spec(_moved(rule, move[:, None] * np.eye(1, len(RATES))), budget)
         for rule, own in zip(rules, moves, strict=True)
@@ -87,15 +89,15 @@ def train_on(task: Task, rules: list[Rule], executor: Executor) -> tuple[list[Ru
     results = iter(_run(specs, executor))
     outcomes = [[next(results) for _ in own] for own in moves]
     if not easy:
-        rules = [_stepped(*each, task.point) for each in zip(rules, moves, outcomes, strict=True)]
+        rules = [_stepped(*each, task.point) for each in zip(rules, moves, _merits(outcomes), strict=True)]
     return rules, _observed(task, outcomes)
 
 
-def _moves(task: Task, rule: Rule, easy: bool) -> np.ndarray:
+def _moves(task: Task, rule: Rule, directions: int, easy: bool) -> np.ndarray:
     """A row for each run, with a column for each parameter that is trained."""
     if easy or not task.admits(rule):
         return np.zeros((int(task.admits(rule)), len(rule.coefficients)))
-    half = task.rng.normal(size=(DIRECTIONS, len(rule.coefficients)))
+    half = task.rng.normal(size=(directions, len(rule.coefficients)))
     return np.vstack([half, -half])
 
 
@@ -110,18 +112,28 @@ def _moved(rule: Rule, change: np.ndarray) -> Rule:
     return replace(rule, coefficients=coefficients)
 
 
-def _stepped(rule: Rule, moves: np.ndarray, outcomes: list[Outcome], point: np.ndarray) -> Rule:
-    """Runs rank by their value, and equal ones by how soon they found it."""
-    if not outcomes:
-        return rule
-    values = rankdata([float(f"{each.value:.12g}") for each in outcomes])
-    ranks = rankdata(values * len(outcomes) - rankdata([each.time_to_best for each in outcomes]))
-    merits = values + TIE_WEIGHT * (ranks - values)
-    gradient = (merits - merits.mean()) / np.arange(len(merits)).std() @ moves
+def _merits(outcomes: list[list[Outcome]]) -> list[np.ndarray]:
+    """How far each run is ahead of its rule's mean, in standard deviations of all rules' runs.
+
+    Ranks would favour settings that are usually a little better and sometimes far worse.
+    """
+    values = [np.array([float(f"{each.value:.12g}") for each in own]) for own in outcomes]
+    leads = [own - own[0] - (own - own[0]).mean() if len(own) else own for own in values]
+    spread = math.sqrt(sum((own**2).sum() for own in leads) / sum(len(own) - 1 for own in leads if len(own)))
+    merits = []
+    for own, value, lead in zip(outcomes, values, leads, strict=True):
+        found = np.array([each.time_to_best for each in own])
+        sooner = ((value[:, None] == value) * np.sign(found - found[:, None])).sum(axis=1) / max(
+            len(own) - 1, 1
+        )
+        merits.append((lead / (spread or 1)).clip(-MOST_MERIT, MOST_MERIT) + TIE_WEIGHT * sooner)
+    return merits
+
+
+def _stepped(rule: Rule, moves: np.ndarray, merits: np.ndarray, point: np.ndarray) -> Rule:
     rates = RATES / np.sqrt(1 + rule.runs / RATE_RUNS)
-    return replace(
-        _moved(rule, np.outer(gradient, rates * np.append(1, point))), runs=rule.runs + len(outcomes)
-    )
+    change = np.outer(merits @ moves, rates * np.append(1, point))
+    return replace(_moved(rule, change), runs=rule.runs + len(merits))
 
 
 def _run(specs: list[RunSpec], executor: Executor) -> list[Outcome]:

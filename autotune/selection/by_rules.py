@@ -40,7 +40,7 @@ def _fits(rule: Rule, point: np.ndarray, question: Question) -> bool:
     card = rule.card
     return (
         question.solver in (None, rule.solver)
-        and rule.suits(question.features.n or 0, question.features.m or 0, question.sparse)
+        and rule.suits(question.features, question.sparse, "quota" in question.needs)
         and set(question.needs) <= set(card.supports)
         and (not question.parameters or rule.settings(point).keys() >= set(question.parameters))
     )

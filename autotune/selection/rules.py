@@ -9,12 +9,13 @@ from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Parameter, Params
 from autotune.errors import InputError, suggest
-from autotune.schema import Count, Finite
+from autotune.schema import Finite
 from autotune.selection.feature_selector import FeatureSelector, Row
 from autotune.selection.features import RARE, Features
 
 INPUTS = ("n", "m", "m / n", "density", "time", "quotas", "skew", "ties", "structure")
 SIZES, TRAITS = INPUTS[:4], INPUTS[-3:]
+RANGES = ("n", "m", "density", "skew", "quotas")  # that a rule may keep to, in their own units
 SPARSEST = 1e-5  # added to a density before its logarithm
 DIGITS = 4  # of a real setting
 # How far past the trained range an input is followed, and still counts as trained. Beyond, it is held there.
@@ -66,15 +67,20 @@ class Rule:
     params: Params  # those that are fixed; any others have their defaults
     coefficients: dict[str, tuple[Finite, ...]]  # the intercept, and a slope for each of INPUTS
     runs: int = 0  # that have moved them
-    largest_m: Count | None = None  # counting those left out, where they are fewer
+    within: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)  # the ranges that it keeps to
 
     @property
     def card(self) -> Card:
         return find_card(self.solver)
 
-    def suits(self, n: int, m: int, sparse: bool) -> bool:
+    def suits(self, features: Features, sparse: bool, quotas: bool) -> bool:
         """Whether it is tried, and may be chosen, on such an instance. A solver for graphs keeps to those."""
-        return min(m, n - m) <= (self.largest_m or n) and (sparse or "graph" not in self.card.supports)
+        n, m, supports = features.n or 0, features.m or 0, self.card.supports
+        own = dict(zip(RANGES, (n, min(m, n - m), features.density, features.skew, quotas), strict=True))
+        inside = all(
+            (x := own[name]) is None or low <= x <= high for name, (low, high) in self.within.items()
+        )
+        return inside and (sparse or "graph" not in supports) and (not quotas or "quota" in supports)
 
     def settings(self, point: np.ndarray) -> Params:
         terms, parameters = np.append(1, np.nan_to_num(point)), self.card.space.parameters
@@ -90,6 +96,11 @@ class Rule:
         if objective not in self.card.objectives:
             raise InputError(f"{place}: {self.solver} does not solve {objective}. Change one of them.")
         self.card.configure(self.params, place)
+        for name, (low, high) in self.within.items():
+            if name not in RANGES:
+                raise InputError(f'{place}: within has "{name}". {suggest(name, RANGES)}')
+            if low > high:
+                raise InputError(f"{place}: within has {name} from {low:g} to {high:g}. Swap the ends.")
         numeric = [name for name, each in self.card.space.parameters.items() if each.type != "choice"]
         for name, row in self.coefficients.items():
             if name not in numeric:

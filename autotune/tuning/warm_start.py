@@ -42,6 +42,4 @@ def _by_rules(portfolio: Portfolio, arm: Arm, setup: Setup) -> list[Params]:
     point = rule_set.bounded(np.median(points, axis=0))
     ranked = (rule_set.rules[k] for k in np.argsort(rule_set.selector.costs(as_row(point))))
     own = [rule for rule in ranked if rule.solver == arm.solver.name]
-    return [
-        rule.settings(point) for rule in own if any(rule.suits(x.n or 0, x.m or 0, True) for x in setup.train)
-    ]
+    return [rule.settings(point) for rule in own if any(rule.suits(x, True, False) for x in setup.train)]

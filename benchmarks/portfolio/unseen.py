@@ -43,9 +43,10 @@ def _methods(
     for solver in DEFAULTS[instance.objective]:
         yield solver, solver, find_card(solver).paper
     rule_set = open_portfolio(portfolio).rule_set(instance.objective)
-    point = rule_set.bounded(inputs(sample_features(instance), time, quotas=False))
+    features = sample_features(instance)
+    point = rule_set.bounded(inputs(features, time, quotas=False))
     for rule in rule_set.rules:
-        if rule.suits(instance.n, instance.m, instance.distances.lazy):
+        if rule.suits(features, instance.distances.lazy, quotas=False):
             yield f"rule {rule.name}", rule.solver, rule.settings(point)
 
 
