@@ -97,6 +97,22 @@ def test_a_build_goes_on_from_a_portfolio_with_new_instances(tmp_path):
     assert len(names[0] | names[1]) == 16
 
 
+def test_a_design_runs_and_is_chosen_only_within_its_ranges(tmp_path):
+    class Watching(MadeUp):
+        def submit(self, spec):
+            sizes[spec.card.name].add(spec.instance.n)
+            super().submit(spec)
+
+    sizes = {"hybrid": set(), "tabu": set()}
+    plan = plan_of(
+        tmp_path, 150, ('name = "fixed"', 'name = "fixed"\nwithin = { n = [0, 270] }'), (", graph = 1", "")
+    )
+    portfolio = build_portfolio(plan, tmp_path, Watching(), Portfolio())
+    assert max(sizes["tabu"]) <= 270 < max(sizes["hybrid"])
+    choices = [autotune.recommend(n=n, m=40, density=1, time=0.004, portfolio=portfolio) for n in (250, 271)]
+    assert [each.solver for each in choices] == ["tabu", "hybrid"]
+
+
 def test_the_command_with_real_solvers(cli, tmp_path):
     done = cli("build", PLAN, "--out", "mine", "--jobs", 2)
     assert done.returncode == 0 and "2 rules" in done.stdout
