@@ -10,6 +10,8 @@ from autotune.selection.feature_selector import FeatureSelector
 from autotune.selection.rules import TRAITS, Rule, as_row
 
 TREES, LEAF_SIZE = 30, 20
+NEIGHBOURS = 20
+UNTRIED = 1.0  # the cost, above the first rule's, of one that never ran
 WARM_UP = 0.2  # the share of the instances that came while the rules were still poor
 MARGIN = 0.3  # of the runs' mean gap: how far the optimum is taken to lie above the best of them
 FINEST_GAP = 1e-5
@@ -17,15 +19,33 @@ TIME_WEIGHT, SOONEST = 0.05, 0.01  # of the log of the share of the budget in wh
 
 
 def costs(observation: Observation) -> np.ndarray:
-    """The log of each rule's mean gap, and a little for lateness. One that cannot run is as the worst."""
+    """The log of each rule's mean gap, and a little for lateness. It is NaN for one that did not run."""
     best = max(max(own) for own in observation.values if own)
     ran = np.array([bool(own) for own in observation.values])
     gaps = np.array([gap(own, best, observation.random_value).mean() for own in observation.values if own])
     times = np.array([np.mean(own) for own in observation.times if own])
     known = np.log(gaps + MARGIN * gaps.mean() + FINEST_GAP) + TIME_WEIGHT * np.log(times + SOONEST)
-    filled = np.full(len(ran), known.max())
-    filled[ran] = known
-    return filled
+    every = np.full(len(ran), np.nan)
+    every[ran] = known
+    return every
+
+
+def _completed(table: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """A rule that did not run gets the lead over the first that it had on the nearest instances where it did.
+
+    Any fixed penalty would count against it within its ranges too, wherever a leaf reaches past them.
+    """
+    from sklearn.neighbors import KNeighborsRegressor
+
+    leads = table - table[:, :1]
+    for column in leads.T:
+        ran = ~np.isnan(column)
+        if not ran.any():
+            column[:] = UNTRIED
+        elif not ran.all():
+            nearest = KNeighborsRegressor(min(NEIGHBOURS, int(ran.sum()))).fit(points[ran], column[ran])
+            column[~ran] = nearest.predict(points[~ran])
+    return leads
 
 
 def fit_selector(rules: Sequence[Rule], observations: Sequence[Observation]) -> FeatureSelector:
@@ -39,6 +59,6 @@ def fit_selector(rules: Sequence[Rule], observations: Sequence[Observation]) -> 
     kept = observations[int(WARM_UP * len(observations)) :]
     rows = [as_row(np.array(each.inputs)) for each in kept]
     rows += [row | dict.fromkeys(TRAITS) for row in rows]
-    table = np.array([costs(each) for each in kept] * 2)
-    regrets = table - table.min(axis=1, keepdims=True)
+    table = _completed(np.array([costs(each) for each in kept]), np.array([each.inputs for each in kept]))
+    regrets = np.tile(table - table.min(axis=1, keepdims=True), (2, 1))
     return Forest(rows).grow(regrets, TREES, 0, LEAF_SIZE).selector([rule.solver for rule in rules])

@@ -105,11 +105,11 @@ def test_a_design_runs_and_is_chosen_only_within_its_ranges(tmp_path):
 
     sizes = {"hybrid": set(), "tabu": set()}
     plan = plan_of(
-        tmp_path, 150, ('name = "fixed"', 'name = "fixed"\nwithin = { n = [0, 270] }'), (", graph = 1", "")
+        tmp_path, 400, ('name = "fixed"', 'name = "fixed"\nwithin = { n = [0, 270] }'), (", graph = 1", "")
     )
     portfolio = build_portfolio(plan, tmp_path, Watching(), Portfolio())
     assert max(sizes["tabu"]) <= 270 < max(sizes["hybrid"])
-    choices = [autotune.recommend(n=n, m=40, density=1, time=0.004, portfolio=portfolio) for n in (250, 271)]
+    choices = [autotune.recommend(n=n, m=40, density=1, time=0.004, portfolio=portfolio) for n in (265, 271)]
     assert [each.solver for each in choices] == ["tabu", "hybrid"]
 
 
