@@ -55,7 +55,8 @@ def build_rules(plan: RulePlan, folder: Path, executor: Executor, start: RuleSet
         return start
     runs = (start.runs if start else 0) + sum(2 + sum(map(len, each.values)) for each in state.observations)
     rules, count = tuple(map(_rounded, state.averages)), state.earlier + len(state.observations)
-    return RuleSet(plan.objective, count, runs, rules, fit_selector(rules, state.observations))
+    selector = fit_selector(rules, state.observations, [each.head_start for each in plan.designs])
+    return RuleSet(plan.objective, count, runs, rules, selector)
 
 
 def _first(plan: RulePlan, start: RuleSet | None) -> Checkpoint:

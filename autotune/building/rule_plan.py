@@ -24,6 +24,7 @@ class Design(Schema, frozen=True):
     params: dict[str, Any] = field(default_factory=dict)
     within: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)
     directions: Annotated[int, Meta(ge=1, le=100, description="a whole number from 1 to 100")] = 2
+    head_start: Finite = 0.0  # in log gap: by how much another must be expected to lead it, to be chosen
 
     def first_rule(self, objective: str) -> Rule:
         flat = (0.0,) * len(INPUTS)

@@ -9,7 +9,11 @@ from autotune.execution.score import gap
 from autotune.selection.feature_selector import FeatureSelector
 from autotune.selection.rules import TRAITS, Rule, as_row
 
-TREES, LEAF_SIZE = 30, 20
+TREES = 30
+LEAF_SHARE, SMALLEST_LEAF = (
+    0.02,
+    20,
+)  # of the rows; one instance says little, as two runs differ as much as two rules
 NEIGHBOURS = 20
 UNTRIED = 1.0  # the cost, above the first rule's, of one that never ran
 WARM_UP = 0.2  # the share of the instances that came while the rules were still poor
@@ -19,12 +23,17 @@ TIME_WEIGHT, SOONEST = 0.05, 0.01  # of the log of the share of the budget in wh
 
 
 def costs(observation: Observation) -> np.ndarray:
-    """The log of each rule's mean gap, and a little for lateness. It is NaN for one that did not run."""
+    """The log of each rule's gap, and a little for lateness. It is NaN for one that did not run.
+
+    The log is taken for each mirrored pair of runs. That of a mean would favour rules with few runs.
+    """
     best = max(max(own) for own in observation.values if own)
     ran = np.array([bool(own) for own in observation.values])
-    gaps = np.array([gap(own, best, observation.random_value).mean() for own in observation.values if own])
+    runs = (gap(own, best, observation.random_value) for own in observation.values if own)
+    pairs = [each.reshape(min(len(each), 2), -1).mean(axis=0) for each in runs]
+    floor = MARGIN * np.mean([each.mean() for each in pairs]) + FINEST_GAP
     times = np.array([np.mean(own) for own in observation.times if own])
-    known = np.log(gaps + MARGIN * gaps.mean() + FINEST_GAP) + TIME_WEIGHT * np.log(times + SOONEST)
+    known = np.array([np.log(each + floor).mean() for each in pairs]) + TIME_WEIGHT * np.log(times + SOONEST)
     every = np.full(len(ran), np.nan)
     every[ran] = known
     return every
@@ -48,7 +57,9 @@ def _completed(table: np.ndarray, points: np.ndarray) -> np.ndarray:
     return leads
 
 
-def fit_selector(rules: Sequence[Rule], observations: Sequence[Observation]) -> FeatureSelector:
+def fit_selector(
+    rules: Sequence[Rule], observations: Sequence[Observation], head_starts: Sequence[float]
+) -> FeatureSelector:
     """Each instance counts twice, once without its traits, so that the forest can do without them.
 
     It averages plain regrets over large leaves. So a rule that sometimes loses by much is not chosen for
@@ -60,5 +71,7 @@ def fit_selector(rules: Sequence[Rule], observations: Sequence[Observation]) -> 
     rows = [as_row(np.array(each.inputs)) for each in kept]
     rows += [row | dict.fromkeys(TRAITS) for row in rows]
     table = _completed(np.array([costs(each) for each in kept]), np.array([each.inputs for each in kept]))
+    table -= head_starts
     regrets = np.tile(table - table.min(axis=1, keepdims=True), (2, 1))
-    return Forest(rows).grow(regrets, TREES, 0, LEAF_SIZE).selector([rule.solver for rule in rules])
+    leaf_size = max(SMALLEST_LEAF, int(LEAF_SHARE * len(rows)))
+    return Forest(rows).grow(regrets, TREES, 0, leaf_size).selector([rule.solver for rule in rules])

@@ -140,8 +140,9 @@ def test_a_rule_that_sometimes_loses_by_much_is_not_chosen_for_small_wins():
         replace(costly if k % 4 == 0 else plain, inputs=tuple(rng.normal(size=len(INPUTS))))
         for k in range(400)
     ]
-    selector = fit_selector(rules, observations)
-    assert {selector.best(as_row(rng.normal(size=len(INPUTS)))) for _ in range(50)} == {0}
+    for head_starts, chosen in ((0, 0), 0), ((0, 1), 1):
+        selector = fit_selector(rules, observations, head_starts)
+        assert {selector.best(as_row(rng.normal(size=len(INPUTS)))) for _ in range(50)} == {chosen}
 
 
 @settings(max_examples=120)
