@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
+from scipy.ndimage import gaussian_filter
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
@@ -27,51 +27,61 @@ def _graph(n, first, second, weights):
     return _mirrored(d)
 
 
-def spin_glass(rng, n):
-    """Normal couplings on a cubic torus (Edwards and Anderson 1975)."""
-    side = round(n ** (1 / 3))
-    sites = np.arange(side**3).reshape(side, side, side)
-    first = np.tile(sites.ravel(), 3)
-    second = np.concatenate([np.roll(sites, 1, axis).ravel() for axis in range(3)])
-    return _graph(side**3, first, second, np.rint(rng.normal(0, 100, len(first))))
+def small_world(rng, n):
+    """A ring on which each item meets its 20 nearest, with a third of those edges rewired."""
+    first = np.repeat(np.arange(n), 10)
+    second = np.where(
+        rng.random(10 * n) < 1 / 3, rng.integers(n, size=10 * n), (first + np.tile(np.arange(1, 11), n)) % n
+    )
+    return _graph(n, first, second, rng.integers(1, 21, 10 * n))
 
 
-def baskets(rng, n):
-    """How often two items are bought together. Each is in 30 of n baskets."""
-    bought = np.zeros((n, n), np.float32)
-    for _ in range(30):
-        bought[np.arange(n), rng.permutation(n)] = 1
-    return _mirrored(bought @ bought.T)
+def ratings(rng, n):
+    """A bipartite graph: each of half of the items gives one to five stars to a tenth of the others."""
+    d, half = np.zeros((n, n)), n // 2
+    d[:half, half:] = rng.binomial(4, 0.65, (half, n - half)) + 1
+    return _mirrored(d * (rng.random((n, n)) < 0.1))
 
 
-def correlations(rng, n):
-    """The sizes of the sample correlations of n variables, on 100 observations."""
-    return _mirrored(np.abs(np.corrcoef(rng.normal(size=(n, 100)))).round(3))
+def citations(rng, n):
+    """Preferential attachment, with each edge divided by the root of its two degrees."""
+    ends = list(range(12))
+    for item in range(12, n):
+        ends += [ends[k] for k in rng.integers(len(ends), size=12)] + [item] * 12
+    cited, citing = np.reshape(ends[12:], (-1, 2, 12)).transpose(1, 0, 2).reshape(2, -1)
+    d = _graph(n, cited, citing, 1.0)
+    degrees = np.sqrt(d.sum(axis=1).clip(1))
+    return np.rint(1000 * d / np.outer(degrees, degrees))
 
 
-def memories(rng, n):
-    """The couplings of an overloaded Hopfield (1982) network."""
-    patterns = rng.choice(np.float32([-1, 1]), (n, n // 2))
-    return _mirrored(patterns @ patterns.T)
+def preferences(rng, n):
+    """Each item ranks all others. A pair scores the lower of its two ranks."""
+    ranks = rng.permuted(np.tile(np.arange(n), (n, 1)), axis=1)
+    return _mirrored(np.minimum(ranks, ranks.T))
 
 
-def band(rng, n):
-    """Only items within n / 12 places of each other, round a ring, interact. Nearer ones do so more."""
-    apart = np.abs(np.arange(n)[:, None] - np.arange(n))
-    reach = np.maximum(1 - 12 * np.minimum(apart, n - apart) / n, 0)
-    return _mirrored(np.rint(rng.normal(0, 100, (n, n)) * reach))
+def hierarchy(rng, n):
+    """Normal couplings, which weaken with each level of a binary tree that lies between the two."""
+    levels = np.log2((np.arange(n)[:, None] ^ np.arange(n)) + 1).round()
+    return _mirrored(np.rint(rng.normal(0, 1000, (n, n)) * 0.8**levels))
 
 
-def sums(rng, n):
-    """A Latin square: a distance depends on the sum of the two positions alone."""
-    return _mirrored(rng.gamma(2, 100, n).round()[(np.arange(n)[:, None] + np.arange(n)) % n])
+def alloy(rng, n):
+    """Couplings that oscillate with the distance between atoms in a cube, and fall off with it."""
+    apart = squareform(pdist(rng.random((n, 3))))
+    return _mirrored(np.rint(100 * np.cos(150 * apart) / (apart + 0.2)))
 
 
-def neighbours(rng, n):
-    """The unweighted graph of each point's 15 nearest, on a flat torus of 24 dimensions."""
-    points = rng.random((n, 24))
-    nearest = KDTree(points, boxsize=1).query(points, 16)[1][:, 1:]
-    return _graph(n, np.repeat(np.arange(n), 15), nearest.ravel(), 1.0)
+def products(rng, n):
+    """The Kronecker product of two random symmetric matrices."""
+    first, second = (rng.normal(size=(size, size)) for size in (50, n // 50))
+    return _mirrored(np.rint(20 * np.kron(first + first.T, second + second.T)))
+
+
+def smooth_field(rng, n):
+    """Blurred noise, so that items in neighbouring rows have somewhat similar distances."""
+    field = gaussian_filter(rng.normal(size=(n, n)), 0.6)
+    return _mirrored(np.rint(500 + 100 * (field + field.T)))
 
 
 def routes(rng, n):
@@ -133,7 +143,7 @@ class Family:
 FAMILIES = [
     *(
         Family("max-sum", each)
-        for each in (spin_glass, baskets, correlations, memories, band, sums, neighbours, routes)
+        for each in (small_world, ratings, citations, preferences, hierarchy, alloy, products, smooth_field)
     ),
     *(Family("max-min", each) for each in (routes, signals, rankings, spectra)),
 ]

@@ -77,7 +77,8 @@ def test_its_rules_are_those_of_the_shipped_plan(objective):
 
 @both
 def test_settings_change_with_the_size_and_the_time(objective):
-    asked = {"n": 2000, "m": 200, "density": 1, "time": 0.1, "objective": objective}
+    asked = {"n": 2000, "m": 200, "time": 0.1, "objective": objective}
+    asked["density"] = 0.05 if objective == "max-sum" else 1
     changes = {}, {"n": 2500}, {"m": 250}, {"time": 0.2}
     assert len({str(autotune.recommend(**asked | change).params) for change in changes}) == len(changes)
 
