@@ -39,11 +39,12 @@ def explain(evidence: Evidence, expected: Forecast, outside: list[str]) -> str:
 
 def explain_rule(rule: Rule, rivals: int, instances: int, question: Question, outside: list[str]) -> str:
     features, name = question.features, rule.solver + f" ({rule.name})" * (rule.name != rule.solver)
-    standing = f"is expected to do best of {rivals} designs" if rivals > 1 else "is the one design that fits"
     known = [f"n = {features.n}", f"m = {features.m}", f"density {features.density:.2g}"]
     known += [question.budget.label, *["such distances"] * (features.skew is not None)]
-    reason = f"{name} {standing}. Its settings are for {_listed(known)}"
-    reason += f", by a rule that was trained on {instances:,} instances."
+    standing = f"is the choice of {rivals} designs" if rivals > 1 else "is the one design that fits"
+    reason = f"{name} {standing} for {_listed(known)}."
+    if rule.coefficients:
+        reason += f" Its settings follow those, by a rule that was trained on {instances:,} instances."
     return reason + f" Outside what the portfolio was trained on: {', '.join(outside)}." * bool(outside)
 
 

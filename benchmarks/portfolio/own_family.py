@@ -7,11 +7,12 @@ import pandas as pd
 
 import autotune
 from autotune.catalog.lookup import find_card
+from autotune.execution.score import FLOOR
 
 from ..published import print_table
 from .families import FAMILIES, SHAPES, Family
 from .folds import interval
-from .unseen import DRAWS, FLOOR
+from .unseen import DRAWS
 
 CHOSEN = "small world, max-sum", "preferences, max-sum", "hierarchy, max-sum", "routes, max-min"
 RUNS, TIME, SEEDS = 900, 0.1, 12

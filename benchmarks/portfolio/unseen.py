@@ -1,7 +1,8 @@
 """Plain `solve` beside the strongest solvers at their defaults, on families that it was not trained on.
 
 A shortfall is how far a run ends below the best value of any run on its instance, as a share of the way from
-a random subset's mean value up to that. Runs are kept in a folder, so that the benchmark resumes.
+a random subset's mean value up to that. The score's floor is added to each mean, so that methods which
+never miss are level. Runs are kept in a folder, so that the benchmark resumes.
 """
 
 import json
@@ -15,6 +16,7 @@ import pandas as pd
 import autotune
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
+from autotune.execution.score import FLOOR
 from autotune.files import write_atomically
 from autotune.selection.features import sample_features
 from autotune.selection.portfolio import open_portfolio
@@ -27,7 +29,6 @@ from .folds import interval
 SEEDS = {0.1: 10, 1.0: 4}  # at each time
 DEFAULTS = {"max-sum": ("dmamdp", "hybrid", "obma"), "max-min": ("threshold", "hybrid")}
 PLAIN, SIZES = "plain", "sizes"
-FLOOR = 1e-5  # added to a mean shortfall, so that two methods which never miss are level
 DRAWS = 2000
 
 
@@ -164,6 +165,10 @@ def against_defaults(portfolio: Path | None, folder: Path, jobs: int) -> None:
     best = runs.groupby(["family", "instance"])["best"].transform("max")
     runs["shortfall"] = (best - runs["value"]) / (best - runs["random"])
     runs.to_csv(folder / "runs.csv", index=False)
+    report(runs)
+
+
+def report(runs: pd.DataFrame) -> None:
     for time, own in runs.groupby("time"):
         _ratios(own, time)
     rows = ((f"{time:g} s", *_gap_closed(own)) for time, own in runs.groupby("time"))
