@@ -26,14 +26,18 @@ class Breeder:
     strength: float
     adaptive: bool
     crossover_rate: float = 0.0  # one member has none
+    fresh_depth: float = 1.0
     annealed: AnnealedStarts | None = None
     failures: int = 0  # generations since the best of this population improved
 
     def initial_solution(self) -> Solution:
         if self.annealed:
-            return self.operators.improve(self.annealed.make())
-        greedy = self.start != "random" and self.run.start is None
-        return self.operators.improve(self.operators.construct() if greedy else self.run.random_subset())
+            subset = self.annealed.make()
+        elif self.start != "random" and self.run.start is None:
+            subset = self.operators.construct()
+        else:
+            subset = self.run.random_subset()
+        return self.operators.improve(subset, self.fresh_depth)
 
     def child(self, pool: Pool) -> np.ndarray:
         rng = self.run.rng
@@ -73,6 +77,7 @@ def hybrid(
     restart_after: int,
     replacement: str = "range",
     quality_weight: float = 1.0,  # of two subsets, neither is the more distant
+    pruning: float = 0.0,  # comes with the move `pairs`
     annealing_share: float = 0.0,  # these four come with the annealed start
     heat: float = 0.0,
     cooling: float = 0.0,
@@ -80,7 +85,7 @@ def hybrid(
     **breeding: Any,
 ) -> None:
     tenures = Tenures(tenure, entry_share, tenure_growth, tenure_spread)
-    operators = OPERATORS[run.instance.objective](run, move, math.ceil(depth * run.n), tenures)
+    operators = OPERATORS[run.instance.objective](run, move, math.ceil(depth * run.n), tenures, pruning)
     annealed = None
     if breeding["start"] == "annealed" and isinstance(operators, MaxSumOperators) and run.quotas is None:
         annealed = AnnealedStarts(

@@ -10,7 +10,9 @@ from autotune.algorithms.run import Run, Solution
 from autotune.algorithms.sparse_weights import moves_on_graph, weigh_graph
 from autotune.algorithms.weights import weigh
 from autotune.kernels.building import move_to
-from autotune.kernels.walk import NOTHING, AnyWalk, new_walk
+from autotune.kernels.walk import NOTHING, AnyWalk, Walk, new_walk
+
+SAMPLE = 1000  # weights, from which a quantile is taken
 
 
 class MaxSumSearch:
@@ -28,6 +30,18 @@ class MaxSumSearch:
             self.walk = new_walk(weights.rows, weights.floor, weights.most, weights.key_type, run.rng)
             self.value = weights.value
         self.record = NOTHING  # the best value so far
+
+    def prune(self, share: float) -> None:
+        """Look for swaps as if no weight were below this quantile. Their gains stay exact.
+
+        To find the best swap for sure, all items within the weights' range of the extreme potentials are
+        paired. A few low weights can make that most of them, and a move a hundred times as dear.
+        """
+        if share and isinstance(walk := self.walk, Walk):
+            rows, columns = self.run.rng.integers(self.run.n, size=(2, SAMPLE))
+            least = np.sort(walk.weights[rows, columns])[int(share * SAMPLE)]
+            self.walk = walk._replace(floor=np.maximum(walk.floor, least))
+            walk.state["least"] = self.walk.floor.min()
 
     def move_to(self, member: np.ndarray) -> None:
         self.apply(move_to, member, None)

@@ -42,7 +42,8 @@ class Tenures:
 
 
 class Operators(Protocol):
-    def improve(self, start: np.ndarray) -> Solution: ...
+    def improve(self, start: np.ndarray, effort: float = 1.0) -> Solution:
+        """A local search, with its patience multiplied by `effort`."""
 
     def construct(self) -> np.ndarray:
         """A subset that is built greedily from a random item."""
@@ -58,23 +59,25 @@ class Operators(Protocol):
 
 
 class MaxSumOperators:
-    def __init__(self, run: Run, move: str, patience: int, tenures: Tenures) -> None:
+    def __init__(self, run: Run, move: str, patience: int, tenures: Tenures, pruning: float) -> None:
         self.run, self.search = run, MaxSumSearch(run)
-        self.move, self.patience, self.tenures = move, patience, tenures
+        self.swaps, self.patience, self.tenures = move == "pairs" and run.quotas is None, patience, tenures
+        if self.swaps:
+            self.search.prune(pruning)
 
-    def improve(self, start: np.ndarray) -> Solution:
-        wait, stay = self.tenures.draw(self.run)
+    def improve(self, start: np.ndarray, effort: float = 1.0) -> Solution:
+        (wait, stay), patience = self.tenures.draw(self.run), math.ceil(effort * self.patience)
         if 2 * self.run.m > self.run.n:  # choosing those to leave out is the same kind of problem
             wait, stay = max(1, stay), wait
-        if self.move == "pairs" and self.run.quotas is None:
+        if self.swaps:
             return SwapTabu(
                 self.search,
                 tenure=wait,
                 entry_share=stay / wait,
                 tenure_period=TENURE_PERIOD,
-                tabu_patience=self.patience,
+                tabu_patience=patience,
             )(start)
-        rule = FlipRule(self.run.m, UNLIMITED, self.patience, UNLIMITED, wait, stay, JITTER, False)
+        rule = FlipRule(self.run.m, UNLIMITED, patience, UNLIMITED, wait, stay, JITTER, False)
         return flip_search(self.search, rule, start)
 
     def construct(self) -> np.ndarray:
@@ -96,20 +99,21 @@ class MaxSumOperators:
 
 
 class MaxMinOperators:
-    def __init__(self, run: Run, move: str, patience: int, tenures: Tenures) -> None:
+    def __init__(self, run: Run, move: str, patience: int, tenures: Tenures, pruning: float) -> None:
         self.run, self.search = run, MaxMinSearch(run)
-        self.move, self.patience, self.tenures = move, bounded(run, patience), tenures
+        self.move, self.patience, self.tenures = move, patience, tenures
         self.tabu = ThresholdSearch(run, wait=1, stay=0, jitter=JITTER, patience=patience)
         self.best: Solution | None = None
         self.level = 0  # rises with each new best, so that subsets from earlier thresholds rank lower
 
-    def improve(self, start: np.ndarray) -> Solution:
+    def improve(self, start: np.ndarray, effort: float = 1.0) -> Solution:
         (wait, stay), start = self.tenures.draw(self.run), self.run.repaired(start)
+        patience = bounded(self.run, math.ceil(effort * self.patience))
         if self.move == "pairs":
-            self.tabu.rule = self.tabu.rule._replace(wait=wait, stay=stay)
+            self.tabu.rule = self.tabu.rule._replace(wait=wait, stay=stay, patience=patience)
             return self._separate(start)
         self.search.move_to(start, self.run.m)
-        return self.search.improve(rotate, wait, JITTER, self.patience, counts(self.run, start))
+        return self.search.improve(rotate, wait, JITTER, patience, counts(self.run, start))
 
     def _separate(self, start: np.ndarray) -> Solution:
         """Every search aims past the run's best. A subset is valued by how few of its pairs fall short."""

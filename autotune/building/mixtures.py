@@ -62,9 +62,8 @@ def draw_case(
 
 
 def _matrix(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
-    """Independent distances, which the items or their groups may shift, and which may be thinned."""
-    words = [_values_name(rng)]
-    d = VALUES[words[0]](rng, n * n).reshape(n, n)
+    """Distances that the items or their groups may shift, and that may be thinned."""
+    d, words = _values(rng, n)
     if rng.random() < 0.2:
         effects = np.exp(rng.normal(0, log_uniform(rng, 0.005, 0.4), n))
         d *= effects[:, None]
@@ -74,6 +73,9 @@ def _matrix(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str
         group = rng.integers(round(log_uniform(rng, 2, 100)), size=n)
         d += (group[:, None] == group) * rng.choice([-1, 1]) * d[0].std() * log_uniform(rng, 0.05, 1)
         words.append("grouped")
+    if rng.random() < 0.1:
+        d = _fading(rng, d)
+        words.append("fading")
     d = _rounded(rng, d)
     if rng.random() < 0.2:
         d -= np.median(d[0]).round()
@@ -82,6 +84,30 @@ def _matrix(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str
         d *= rng.random((n, n), np.float32) < (log_uniform(rng, 0.02, 0.9) if objective == "max-sum" else 0.9)
         words.append("thinned")
     return _symmetric(d), words
+
+
+def _values(rng: Generator, n: int) -> tuple[np.ndarray, list[str]]:
+    """Independent ones have one broad basin. Shared factors, or items with near copies, make many."""
+    if rng.random() < 0.2:
+        x = rng.standard_normal((n, round(log_uniform(rng, 30, 400))), np.float32)
+        d, words = (x @ x.T).astype(float), ["factors"]
+        np.fill_diagonal(d, 0)
+        if rng.random() < 0.5:
+            d = np.abs(d, out=d)
+    else:
+        words = [_values_name(rng)]
+        d = VALUES[words[0]](rng, n * n).reshape(n, n)
+    if rng.random() < 0.25:
+        original = np.sort(rng.integers(math.ceil(n / log_uniform(rng, 1.5, 10)), size=n))
+        d += log_uniform(rng, 0.2, 1) * d[original].take(original, axis=1)
+        words.append("copies")
+    return d, words
+
+
+def _fading(rng: Generator, d: np.ndarray) -> np.ndarray:
+    """Items lie on a line, and the farther apart two are, the nearer their distance is to the mean."""
+    places, mean = rng.random(len(d), np.float32) / log_uniform(rng, 0.01, 0.3), d[0].mean()
+    return mean + (d - mean) / (1 + np.subtract.outer(places, places) ** 2)
 
 
 def _points(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
@@ -116,7 +142,7 @@ def _bits(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]
 
 
 def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
-    """A random graph, whose degrees may be uneven, and whose edges may keep to communities."""
+    """A random graph, whose degrees may be uneven, and whose edges may keep to communities or stay local."""
     n = round(n * log_uniform(rng, 1, GRAPH_ITEMS))
     edges, words = round(n * min(log_uniform(rng, 4, 100), n / 4) / 2), []
     activity = np.ones(n)
@@ -128,6 +154,9 @@ def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]
         near = np.minimum(first // size * size + rng.integers(size, size=edges), n - 1)
         second = np.where(rng.random(edges) < rng.uniform(0.1, 0.8), near, second)
         words.append("grouped")
+    elif rng.random() < 0.45:
+        second = np.where(rng.random(edges) < rng.uniform(0.4, 1), _nearby(rng, n, first), second)
+        words.append("local")
     pairs = np.unique(np.minimum(first, second) * n + np.maximum(first, second))
     pairs = pairs[pairs // n != pairs % n]
     words.append("unweighted" if rng.random() < 0.35 else _values_name(rng))
@@ -144,6 +173,14 @@ def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]
     graph = csr_array(upper + upper.T)
     graph.sort_indices()
     return Sparse(graph) if is_sparse(n, len(pairs)) else Matrix(graph.toarray()), words
+
+
+def _nearby(rng: Generator, n: int, items: np.ndarray) -> np.ndarray:
+    """A neighbour of each item, on a twisted torus of up to three dimensions."""
+    axes = int(rng.integers(1, 4))
+    reach = math.ceil((len(items) / n * log_uniform(rng, 2, 20)) ** (1 / axes) / 2)
+    steps = rng.integers(-reach, reach + 1, (len(items), axes))
+    return (items + steps @ round(n ** (1 / axes)) ** np.arange(axes)) % n
 
 
 def _perhaps_noisy(

@@ -137,7 +137,7 @@ BRIEF |= {"generations": 1000, "crossover_rate": 0.5, "period": 2, "longest": 10
 BRIEF_FOR = {"packing": {"patience": 1}}
 INERT = {  # a condition cannot name the objective
     ("drop-add", "max-min"): {"stay"},
-    ("hybrid", "max-min"): {"annealing_share", "heat", "cooling", "stiffness"},
+    ("hybrid", "max-min"): {"annealing_share", "heat", "cooling", "stiffness", "pruning"},
 }
 
 
