@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
-from scipy.ndimage import gaussian_filter
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import pdist, squareform
@@ -21,67 +20,96 @@ def _mirrored(d):
     return d + d.T
 
 
-def _graph(n, first, second, weights):
+def _levelled(d):
+    """Less what each item adds to all its distances, which would make max-sum easy."""
+    means = d.sum(axis=1) / (len(d) - 1)
+    return _mirrored((d - means - means[:, None] + 2 * means.mean()).round(2))
+
+
+@numba.njit
+def _edit_distances(words):
+    n, length = words.shape
+    d, row = np.zeros((n, n)), np.empty(length + 1, np.int64)
+    for a in range(n):
+        for b in range(a):
+            for j in range(length + 1):
+                row[j] = j
+            for i in range(length):
+                corner, row[0] = row[0], i + 1
+                for j in range(length):
+                    cost = min(corner + (words[a, i] != words[b, j]), row[j] + 1, row[j + 1] + 1)
+                    corner, row[j + 1] = row[j + 1], cost
+            d[a, b] = d[b, a] = row[length]
+    return d
+
+
+def barcodes(rng, n):
+    """Edit distances between DNA words that have four of each base."""
+    return _levelled(_edit_distances(rng.permuted(np.tile(np.arange(16) % 4, (n, 1)), axis=1)))
+
+
+def codes(rng, n):
+    """The least Hamming distance between two words of 32 bits, over all rotations of one."""
+    signs = rng.permuted(np.tile(np.float32([-1, 1]), (n, 16)), axis=1)
+    alike = np.full((n, n), -32, np.float32)
+    for shift in range(32):
+        np.maximum(alike, signs @ np.roll(signs, shift, axis=1).T, out=alike)
+    return _levelled((32 - alike.astype(float)) / 2)
+
+
+def schedules(rng, n):
+    """Talks score for each of twelve topics that they share, and lose much more if their times overlap."""
+    start, topics = rng.uniform(0, n / 6, n), rng.integers(8, size=(12, n), dtype=np.int8)
+    overlap = np.abs(start[:, None] - start) < 1
+    return _mirrored(sum(each[:, None] == each for each in topics) - 12 * overlap)
+
+
+def partial_correlations(rng, n):
+    """Between n variables, each given all the others, on 1.2 n observations."""
+    x = rng.standard_normal((n, round(1.2 * n)), np.float32)
+    precision = np.linalg.inv(x @ x.T).astype(float)
+    scale = np.sqrt(precision.diagonal())
+    return _mirrored((-precision / scale / scale[:, None]).round(4))
+
+
+def encounters(rng, n):
+    """How often two people are in one room. Each takes 150 steps from room to room, on a shuffle-exchange."""
+    rooms = 512
+    room, met = rng.integers(rooms, size=n), np.zeros((n, n), np.uint8)
+    for _ in range(150):
+        met += room[:, None] == room
+        room = np.where(rng.random(n) < 0.3, room, (2 * room + rng.integers(2, size=n)) % rooms)
+    return _mirrored(met)
+
+
+def teams(rng, n):
+    """Co-authorship: each of a paper's k authors is tied to the others by 1 / (k - 1) (Newman 2001)."""
     d = np.zeros((n, n))
-    d[np.minimum(first, second), np.maximum(first, second)] = weights
+    for size in 1 + rng.geometric(0.4, 3 * n):
+        authors = rng.choice(n, size, replace=False)
+        d[np.ix_(authors, authors)] += round(60 / (size - 1))
     return _mirrored(d)
 
 
-def small_world(rng, n):
-    """A ring on which each item meets its 20 nearest, with a third of those edges rewired."""
-    first = np.repeat(np.arange(n), 10)
-    second = np.where(
-        rng.random(10 * n) < 1 / 3, rng.integers(n, size=10 * n), (first + np.tile(np.arange(1, 11), n)) % n
-    )
-    return _graph(n, first, second, rng.integers(1, 21, 10 * n))
+def proteins(rng, n):
+    """Duplication and divergence: a new item keeps 30% of another's edges, and gains eight at random.
+
+    A score is divided by the larger degree.
+    """
+    d = np.zeros((n, n))
+    for item in range(1, n):
+        row = d[rng.integers(item), :item] * (rng.random(item) < 0.3)
+        row[rng.integers(item, size=8)] = rng.integers(150, 1000, 8)
+        d[item, :item] = d[:item, item] = row
+    degrees = np.count_nonzero(d, axis=1)
+    return np.rint(20 * d / np.maximum.outer(degrees, degrees))
 
 
-def ratings(rng, n):
-    """A bipartite graph: each of half of the items gives one to five stars to a tenth of the others."""
-    d, half = np.zeros((n, n)), n // 2
-    d[:half, half:] = rng.binomial(4, 0.65, (half, n - half)) + 1
-    return _mirrored(d * (rng.random((n, n)) < 0.1))
-
-
-def citations(rng, n):
-    """Preferential attachment, with each edge divided by the root of its two degrees."""
-    ends = list(range(12))
-    for item in range(12, n):
-        ends += [ends[k] for k in rng.integers(len(ends), size=12)] + [item] * 12
-    cited, citing = np.reshape(ends[12:], (-1, 2, 12)).transpose(1, 0, 2).reshape(2, -1)
-    d = _graph(n, cited, citing, 1.0)
-    degrees = np.sqrt(d.sum(axis=1).clip(1))
-    return np.rint(1000 * d / np.outer(degrees, degrees))
-
-
-def preferences(rng, n):
-    """Each item ranks all others. A pair scores the lower of its two ranks."""
-    ranks = rng.permuted(np.tile(np.arange(n), (n, 1)), axis=1)
-    return _mirrored(np.minimum(ranks, ranks.T))
-
-
-def hierarchy(rng, n):
-    """Normal couplings, which weaken with each level of a binary tree that lies between the two."""
-    levels = np.log2((np.arange(n)[:, None] ^ np.arange(n)) + 1).round()
-    return _mirrored(np.rint(rng.normal(0, 1000, (n, n)) * 0.8**levels))
-
-
-def alloy(rng, n):
-    """Couplings that oscillate with the distance between atoms in a cube, and fall off with it."""
-    apart = squareform(pdist(rng.random((n, 3))))
-    return _mirrored(np.rint(100 * np.cos(150 * apart) / (apart + 0.2)))
-
-
-def products(rng, n):
-    """The Kronecker product of two random symmetric matrices."""
-    first, second = (rng.normal(size=(size, size)) for size in (50, n // 50))
-    return _mirrored(np.rint(20 * np.kron(first + first.T, second + second.T)))
-
-
-def smooth_field(rng, n):
-    """Blurred noise, so that items in neighbouring rows have somewhat similar distances."""
-    field = gaussian_filter(rng.normal(size=(n, n)), 0.6)
-    return _mirrored(np.rint(500 + 100 * (field + field.T)))
+def mutants(rng, n):
+    """Genotypes of 12 bits, joined by a random rate where they differ in up to two."""
+    genotypes = rng.choice(1 << 12, n, replace=False)
+    near = np.array([k.bit_count() <= 2 for k in range(1 << 12)])
+    return _mirrored(near[genotypes[:, None] ^ genotypes] * rng.geometric(0.05, (n, n)))
 
 
 def routes(rng, n):
@@ -143,7 +171,7 @@ class Family:
 FAMILIES = [
     *(
         Family("max-sum", each)
-        for each in (small_world, ratings, citations, preferences, hierarchy, alloy, products, smooth_field)
+        for each in (barcodes, codes, schedules, partial_correlations, encounters, teams, proteins, mutants)
     ),
     *(Family("max-min", each) for each in (routes, signals, rankings, spectra)),
 ]

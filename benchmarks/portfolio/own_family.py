@@ -14,7 +14,7 @@ from .families import FAMILIES, SHAPES, Family
 from .folds import interval
 from .unseen import DRAWS
 
-CHOSEN = "small world, max-sum", "preferences, max-sum", "hierarchy, max-sum", "routes, max-min"
+CHOSEN = "codes, max-sum", "partial correlations, max-sum", "teams, max-sum", "routes, max-min"
 RUNS, TIME, SEEDS = 900, 0.1, 12
 TRAIN, TEST = range(2, 8), range(8, 12)  # none is among those of `unseen`
 SHAPE = 3
