@@ -16,7 +16,7 @@ Count = Annotated[int, Meta(gt=0, le=2**62, description="a whole number above 0"
 Positive = Annotated[float, Meta(gt=0, le=LARGEST, description="a number above 0")]
 Finite = Annotated[float, Meta(ge=-LARGEST, le=LARGEST, description="a finite number")]
 FORMS = {"Int": "a whole number", "Float": "a number", "Str": "text, in quotes", "Bool": "true or false"}
-FORMS |= {"List": "a list", "VarTuple": "a list"}
+FORMS |= {"List": "a list", "VarTuple": "a list", "Tuple": "a range, as [low, high]"}
 
 
 class Schema(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -42,7 +42,9 @@ def _explain(error: str, value: Any, kind: Any) -> str:
         if key:
             value, info, where = value[key], _fields(info)[key], f"{where}, {key}".lstrip(", ")
         else:
-            value, info, where = value[int(index)], _part(info, "item_type"), f"{where} {int(index) + 1}"
+            ends = _part(info, "item_types")
+            value, where = value[int(index)], f"{where} {int(index) + 1}"
+            info = ends[int(index)] if ends else _part(info, "item_type")
     inside = f"{where}: " if where else ""
     if unknown := re.fullmatch(r"(?s)Object contains unknown field `(.*)`", fault):
         return f'{inside}unknown key "{unknown[1]}". {suggest(unknown[1], _fields(info))}'

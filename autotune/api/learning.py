@@ -8,8 +8,9 @@ from autotune.api.arguments import PathLike
 from autotune.errors import InputError, whole_number
 from autotune.files import make_folder
 from autotune.selection.learning import learn_selector, read_costs, take_folds
-from autotune.selection.portfolio import FILE, Portfolio
+from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.selection.tables import read_table
+from autotune.tuning.store import FILE as STUDY
 
 
 def learn(
@@ -84,7 +85,10 @@ def learn(
 
 
 def _free_place(folder: Path) -> Path:
-    if (folder / "study.db").exists():
+    """Only what `learn` wrote is written over."""
+    if (folder / STUDY).exists():
         raise InputError(f"{folder} holds a study, whose portfolio would be lost. Give another folder.")
+    if (folder / FILE).exists() and ((old := open_portfolio(folder)).members or old.rule_sets):
+        raise InputError(f"{folder} holds tuned settings, which would be lost. Give another folder.")
     make_folder(folder)
     return folder / FILE

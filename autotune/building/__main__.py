@@ -5,4 +5,4 @@ import sys
 
 if __name__ == "__main__":
     sys.argv.insert(1, "build")
-    runpy.run_module("autotune", run_name="__main__")
+    runpy.run_module("autotune", run_name="__main__", alter_sys=True)

@@ -1,6 +1,7 @@
 """Following a plan for rules: train them, resumably, and fit the selector that chooses among them."""
 
 import json
+import logging
 import time
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -15,13 +16,16 @@ from autotune.execution.executors import Executor
 from autotune.execution.runs import progress_bar
 from autotune.files import check_format, make_folder, write_atomically
 from autotune.schema import validate
-from autotune.selection.rules import Rule, RuleSet
+from autotune.selection.rules import DENSE, Rule, RuleSet, n_and_density
+from autotune.text import listed
 
 FORMAT = 1
 FILE = "training.json"
 SAVE_SECONDS = 30
 RECENCY = 4  # in the average of the steps, the k-th has a weight of about k to the power of this less 1
 DECIMALS = 4
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,10 +41,15 @@ class Checkpoint:
 
 
 def build_rules(plan: RulePlan, folder: Path, executor: Executor, start: RuleSet | None) -> RuleSet:
-    make_folder(folder)
     path = folder / FILE
     state, saved = _resumed(plan, path) if path.exists() else _first(plan, start), time.monotonic()
     done = state.earlier + len(state.observations)
+    _check_start(plan, state, start)
+    make_folder(folder)
+    start = start if state.earlier else None
+    if done >= plan.instances:
+        message = "The %s rules are trained on %d instances already. Raise instances to train them further."
+        _log.warning(message, plan.objective, done)
     try:
         with progress_bar(f"{plan.objective} rules", plan.instances, done, unit="instance") as bar:
             for number in range(done, plan.instances):
@@ -56,7 +65,29 @@ def build_rules(plan: RulePlan, folder: Path, executor: Executor, start: RuleSet
     runs = (start.runs if start else 0) + sum(2 + sum(map(len, each.values)) for each in state.observations)
     rules, count = tuple(map(_rounded, state.averages)), state.earlier + len(state.observations)
     selector = fit_selector(rules, state.observations, [each.head_start for each in plan.designs])
-    return RuleSet(plan.objective, count, runs, rules, selector)
+    ran = np.any([list(map(bool, each.values)) for each in state.observations], axis=0)
+    if idle := [rule.name for rule, any_run in zip(rules, ran, strict=True) if not any_run]:
+        _log.warning("No instance suited %s. Widen its within, or the mixture.", listed(idle, 3))
+    sizes = (n_and_density(each.inputs) for each in state.observations)
+    dense = [n for n, density in sizes if density >= DENSE] + [(start and start.largest_dense) or 0]
+    return RuleSet(plan.objective, count, runs, rules, selector, max(dense))
+
+
+def _check_start(plan: RulePlan, state: Checkpoint, start: RuleSet | None) -> None:
+    """The plan's rules take the place of all those of the start."""
+    if start is None:
+        return
+    ours, theirs = list(map(_design, state.rules)), list(map(_design, start.rules))
+    if ours != theirs and not state.observations and plan.instances <= state.earlier:
+        raise InputError(
+            f"instances is {plan.instances}, and counts the {state.earlier} that the portfolio's rules were "
+            "trained on. Raise it above that."
+        )
+    if lost := [rule.name for rule in start.rules if _design(rule) not in ours]:
+        message = (
+            "The result leaves out the portfolio's %s rules %s. To keep one, copy its design into the plan."
+        )
+        _log.warning(message, plan.objective, listed(lost, 5))
 
 
 def _first(plan: RulePlan, start: RuleSet | None) -> Checkpoint:
@@ -64,7 +95,8 @@ def _first(plan: RulePlan, start: RuleSet | None) -> Checkpoint:
     known = {_design(rule): rule for rule in start.rules} if start else {}
     fresh = (design.first_rule(plan.objective) for design in plan.designs)
     rules = tuple(known.get(_design(rule), rule) for rule in fresh)
-    return Checkpoint(start.instances if start else 0, rules, rules)
+    goes_on = any(_design(rule) in known for rule in rules)
+    return Checkpoint(start.instances if start and goes_on else 0, rules, rules)
 
 
 def _resumed(plan: RulePlan, path: Path) -> Checkpoint:

@@ -12,7 +12,7 @@ from autotune.problem.objectives import find_objective
 from autotune.schema import Count, Finite, Positive, Schema, validate
 from autotune.selection.rules import INPUTS, Rule, on_scale
 
-FEWEST_ITEMS, FEWEST_INSTANCES = 10, 4
+FEWEST_ITEMS = 10
 
 
 class Design(Schema, frozen=True):
@@ -50,9 +50,9 @@ class Mixture(Schema, frozen=True):
 
 
 class RulePlan(Schema, frozen=True):
-    format: int
+    format: Annotated[int, Meta(description="2")]
     objective: str
-    instances: Count
+    instances: Annotated[int, Meta(ge=4, le=2**62, description="4 at least")]
     mixture: Mixture
     designs: Annotated[tuple[Design, ...], Meta(min_length=1)]
 
@@ -77,18 +77,14 @@ def _check_mixture(mixture: Mixture, objective: str) -> None:
             )
     for key in "n", "share", "time":
         low, high = getattr(mixture, key)
-        if low >= high:
-            raise InputError(
-                f"mixture.{key} is [{low}, {high}]. Give the lower end first, and then a higher one."
-            )
+        if low > high:
+            raise InputError(f"mixture.{key} is [{low}, {high}]. Give the lower end first.")
     if mixture.n[0] < FEWEST_ITEMS or mixture.share[1] >= 1:
         raise InputError(f"mixture: give an n of at least {FEWEST_ITEMS}, and a share below 1.")
     check_matrix_size(mixture.n[1], "mixture.n")
 
 
 def _check_designs(plan: RulePlan) -> None:
-    if plan.instances < FEWEST_INSTANCES:
-        raise InputError(f"instances is {plan.instances}. Give {FEWEST_INSTANCES} at least.")
     if len({each.name for each in plan.designs}) < len(plan.designs):
         raise InputError("two designs have the same name. Rename one.")
     first, *_ = [each.first_rule(plan.objective).card for each in plan.designs]

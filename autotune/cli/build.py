@@ -1,5 +1,6 @@
 """`autotune build`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -26,8 +27,12 @@ def build(
     from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 
     start = Portfolio() if portfolio is None else open_portfolio(portfolio)
-    with open_executor(jobs) as executor:
-        built = build_portfolio(plans, out, executor, start)
+    try:
+        with open_executor(jobs) as executor:
+            built = build_portfolio(plans, out, executor, start)
+    except KeyboardInterrupt:
+        print(f"Stopped. The work so far is in {out}: run the same command to go on.", file=sys.stderr)
+        raise
     rules = sum(len(each.rules) for each in built.rule_sets)
     content = f"{len(built.members)} members" + f" and {rules} rules" * bool(rules)
     print(f"{out / FILE}: {content}, from {built.runs:,} runs")

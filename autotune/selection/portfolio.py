@@ -166,7 +166,8 @@ def _read(path: Path) -> Portfolio:
     try:
         table = json.loads(path.read_bytes())
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give the folder that `autotune tune` wrote.") from None
+        remedy = "Give the folder that `autotune tune` wrote, or that of a finished `build` or `learn`."
+        raise InputError(f"{path}: {error.strerror}. {remedy}") from None
     except (ValueError, RecursionError) as error:
         raise _damaged(path, f"not valid JSON: {error}") from None
     for key in ("format", "runs", "members", "instances"):

@@ -1,6 +1,7 @@
 """Settings as functions of the instance and the budget, and the choice among a few such rules."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +21,7 @@ SPARSEST = 1e-5  # added to a density before its logarithm
 DIGITS = 4  # of a real setting
 # How far past the trained range an input is followed, and still counts as trained. Beyond, it is held there.
 SLACK = np.array([0.5, 0.5, 0.5, 0.25, 1.8, 0, 0.5, 0.5, 0.5])
+DENSE, DENSE_SLACK = 0.3, 1.5  # a density that no graph of a mixture has, and the same slack as a factor of n
 
 
 def inputs(features: Features, seconds: float, quotas: bool) -> np.ndarray:
@@ -40,6 +42,11 @@ def inputs(features: Features, seconds: float, quotas: bool) -> np.ndarray:
             (structure - 0.05) / 0.2,
         ]
     )
+
+
+def n_and_density(point: Sequence[float] | np.ndarray) -> tuple[int, float]:
+    """From which `inputs` made the point."""
+    return round(1500 * math.exp(0.8 * point[0])), math.exp(2.5 * point[3]) - SPARSEST
 
 
 def as_row(point: np.ndarray) -> Row:
@@ -120,13 +127,18 @@ class RuleSet:
     runs: int
     rules: tuple[Rule, ...]
     selector: FeatureSelector = field(repr=False)  # on INPUTS, with a choice for each rule
+    largest_dense: int | None = None  # the largest n that was trained on at a density from DENSE on
 
     def bounded(self, point: np.ndarray) -> np.ndarray:
         low, high = np.array([(each.low, each.high) for each in self.selector.features], float).T
         return point.clip(low - SLACK, high + SLACK)
 
     def outside(self, point: np.ndarray) -> list[str]:
+        """The inputs past their trained ranges. Large graphs say nothing of matrices of their size."""
         beyond = np.abs(point - self.bounded(point)) > 0
+        n, density = n_and_density(point)
+        if self.largest_dense is not None and density >= DENSE and n > DENSE_SLACK * self.largest_dense:
+            beyond[INPUTS.index("n")] = True
         return np.array(INPUTS)[beyond].tolist()
 
     def check(self) -> None:

@@ -111,6 +111,10 @@ def _from_file(path: Path) -> InstanceTable:
                 remedy = "Put the header first, and write NA for a missing value."
                 raise source.error(number, f"{len(row)} cells under {len(rows[0])} names. {remedy}")
     header, *rows = rows or [[]]
+    if header[:1] == [""] and [row[0] for row in rows] == list(map(str, range(len(rows)))):
+        names = [row[1] for row in rows if row[1:]]
+        if len(set(names)) == len(rows) and all(isinstance(as_value(name), str) for name in names):
+            header, rows = header[1:], [row[1:] for row in rows]  # pandas has numbered the named rows
     cells = [row[1:] if separator == "," else list(map(_with_point, row[1:])) for row in rows]
     return InstanceTable(str(path), header[1:], [row[0] for row in rows], cells)
 

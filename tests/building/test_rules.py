@@ -97,6 +97,30 @@ def test_a_build_goes_on_from_a_portfolio_with_new_instances(tmp_path):
     assert len(names[0] | names[1]) == 16
 
 
+def test_other_designs_replace_a_portfolios_rules_aloud_and_count_only_their_own_training(tmp_path, caplog):
+    first = build_portfolio([PLAN], tmp_path / "a", MadeUp(), Portfolio())
+    renamed, executor = [('"fixed"', '"other"'), ('"swaps"', '"new"')], MadeUp()
+    with pytest.raises(autotune.InputError, match=r"counts the 8 .* Raise it"):
+        build_portfolio(plan_of(tmp_path, 6, renamed[0]), tmp_path / "b", MadeUp(), first)
+    second = build_portfolio(plan_of(tmp_path, 6, *renamed), tmp_path / "b", executor, first)
+    assert (second.rule_sets[0].instances, second.runs) == (6, executor.made)
+    assert "leaves out the portfolio's max-sum rules swaps" in caplog.text
+    build_portfolio(plan_of(tmp_path, 6, *renamed), tmp_path / "b", MadeUp(limit=0), first)
+    assert "on 6 instances already" in caplog.text
+
+
+def test_large_graphs_do_not_bring_large_matrices_into_range(tmp_path):
+    portfolio = build_portfolio(plan_of(tmp_path, 120), tmp_path, MadeUp(), Portfolio())
+    asked = {"n": 900, "m": 150, "time": 0.004, "portfolio": portfolio}
+    assert [autotune.recommend(density=each, **asked).in_range for each in (0.02, 1)] == [True, False]
+
+
+def test_ranges_may_be_single_values_and_a_design_that_never_runs_is_named(tmp_path, caplog):
+    changes = ("[100, 300]", "[50, 50]"), ('name = "fixed"', 'name = "fixed"\nwithin = { n = [5000, 9000] }')
+    portfolio = build_portfolio(plan_of(tmp_path, 8, *changes), tmp_path, MadeUp(), Portfolio())
+    assert portfolio.rule_sets[0].largest_dense == 50 and "No instance suited fixed" in caplog.text
+
+
 def test_a_design_runs_and_is_chosen_only_within_its_ranges(tmp_path):
     class Watching(MadeUp):
         def submit(self, spec):
@@ -162,6 +186,8 @@ def test_a_mixture_draws_valid_instances_and_quotas_that_can_be_met(kind, object
         ("matrix = 3", "matrx = 3", 'Did you mean "matrix"'),
         ('"max-sum"', '"max-min"', "no kind of max-min instance"),
         ("[100, 300]", "[300, 100]", "lower end first"),
+        ("[100, 300]", "300", r"Give a range, as \[low, high\]"),
+        ("[100, 300]", '[100, "many"]', "n 2 is 'many'. Give a whole number above 0"),
         ("[100, 300]", "[100, 50000]", "past the limit"),
         ("[0.1, 0.3]", "[0.1, 3]", "share below 1"),
         ('"fresh_rate"]', '"fresh_rat"]', 'Did you mean "fresh_rate"'),

@@ -134,6 +134,23 @@ def test_a_faulty_table(tmp_path, name, old, new, message):
         autotune.learn(tmp_path / "costs", tmp_path / "features")
 
 
+def test_rows_that_pandas_has_numbered_are_read_by_their_names(tmp_path):
+    for name, table in zip(("costs", "features"), tables(), strict=True):
+        table.reset_index().to_csv(tmp_path / name)
+    numbered = autotune.learn(tmp_path / "costs", tmp_path / "features")
+    assert numbered.validation.gap_closed == pytest.approx(autotune.learn(*tables()).validation.gap_closed)
+
+
+def test_only_a_learned_portfolio_is_overwritten(tmp_path):
+    for _ in range(2):
+        autotune.learn(*tables(), out=tmp_path)
+    built = (Path(__file__).parents[1] / "formats" / "portfolio-3-rules.json").read_bytes()
+    (tmp_path / "portfolio.json").write_bytes(built)
+    with pytest.raises(autotune.InputError, match="holds tuned settings"):
+        autotune.learn(*tables(), out=tmp_path)
+    assert (tmp_path / "portfolio.json").read_bytes() == built
+
+
 def test_a_studys_portfolio_is_not_overwritten(tmp_path):
     (tmp_path / "study.db").touch()
     with pytest.raises(autotune.InputError, match="holds a study"):
