@@ -16,28 +16,37 @@ FEWEST_ITEMS = 10
 
 
 class Design(Schema, frozen=True):
-    """A solver and the settings that training starts from. It moves those in `train`, and no others."""
+    """A solver and the settings that training starts from. It moves those in `train` or `slopes`."""
 
     name: str
     solver: str
     train: tuple[str, ...] = ()
     params: dict[str, Any] = field(default_factory=dict)
     within: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)
-    directions: Annotated[int, Meta(ge=1, le=100, description="a whole number from 1 to 100")] = 2
+    slopes: dict[str, dict[str, Finite]] = field(default_factory=dict)  # by parameter, and then by input
+    directions: Annotated[int, Meta(ge=0, le=100, description="a whole number from 0 to 100")] = 2
     head_start: Finite = 0.0  # in log gap: by how much another must be expected to lead it, to be chosen
 
     def first_rule(self, objective: str) -> Rule:
-        flat = (0.0,) * len(INPUTS)
-        zeros = dict.fromkeys(self.train, (0.0, *flat))
+        slopes = {name: self._slopes(name) for name in (*self.train, *self.slopes)}
+        zeros = {name: (0.0, *row) for name, row in slopes.items()}
         blank = Rule(self.name, self.solver, self.params, zeros, within=self.within)
         blank.check(objective)
         values, parameters = (
             blank.card.defaults | blank.card.configure(self.params),
             blank.card.space.parameters,
         )
-        coefficients = {name: (on_scale(parameters[name], values[name]), *flat) for name in self.train}
-        fixed = {name: value for name, value in self.params.items() if name not in self.train}
+        coefficients = {
+            name: (on_scale(parameters[name], values[name]), *row) for name, row in slopes.items()
+        }
+        fixed = {name: value for name, value in self.params.items() if name not in slopes}
         return Rule(self.name, self.solver, fixed, coefficients, within=self.within)
+
+    def _slopes(self, parameter: str) -> tuple[float, ...]:
+        given = self.slopes.get(parameter, {})
+        if unknown := [name for name in given if name not in INPUTS]:
+            raise InputError(f'rule "{self.name}": slopes has "{unknown[0]}". {suggest(unknown[0], INPUTS)}')
+        return tuple(given.get(name, 0.0) for name in INPUTS)
 
 
 class Mixture(Schema, frozen=True):

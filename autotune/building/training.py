@@ -97,6 +97,8 @@ def _moves(task: Task, rule: Rule, directions: int, easy: bool) -> np.ndarray:
     """A row for each run, with a column for each parameter that is trained."""
     if easy or not task.admits(rule):
         return np.zeros((int(task.admits(rule)), len(rule.coefficients)))
+    if not directions:
+        return np.zeros((2, len(rule.coefficients)))
     half = task.rng.normal(size=(directions, len(rule.coefficients)))
     return np.vstack([half, -half])
 

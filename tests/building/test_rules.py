@@ -20,6 +20,7 @@ from autotune.building.rule_builder import FILE
 from autotune.building.rule_selector import fit_selector
 from autotune.building.training import Observation
 from autotune.execution.executors import SerialExecutor
+from autotune.problem.generators import generate
 from autotune.selection.portfolio import Portfolio, open_portfolio
 from autotune.selection.rules import INPUTS, Rule, as_row
 
@@ -121,6 +122,15 @@ def test_ranges_may_be_single_values_and_a_design_that_never_runs_is_named(tmp_p
     assert portfolio.rule_sets[0].largest_dense == 50 and "No instance suited fixed" in caplog.text
 
 
+def test_a_design_without_directions_keeps_the_slopes_that_it_is_given(tmp_path):
+    given = "directions = 0\nslopes = { tenure = { m = 1.1 } }\nparams = { tenure = 60 }"
+    plan = plan_of(tmp_path, 30, ('name = "fixed"', f'name = "fixed"\n{given}'), ("directions = 1", ""))
+    portfolio = build_portfolio(plan, tmp_path, MadeUp(), Portfolio())
+    instances = (generate("mdg-b", 200, m) for m in (25, 50))
+    asked = {"time": 0.004, "solver": "tabu", "portfolio": portfolio}
+    assert [autotune.solve(each, **asked).params["tenure"] for each in instances] == [10, 20]
+
+
 def test_a_design_runs_and_is_chosen_only_within_its_ranges(tmp_path):
     class Watching(MadeUp):
         def submit(self, spec):
@@ -198,6 +208,7 @@ def test_a_mixture_draws_valid_instances_and_quotas_that_can_be_met(kind, object
         ("matrix = 3", "matrix = -3", "kinds is .* For each key, give a number above 0"),
         ('name = "swaps"', 'name = "swaps"\nwithin = { m = [0, 9] }', "first design"),
         ('name = "fixed"', 'name = "fixed"\nwithin = { skw = [0, 9] }', 'Did you mean "skew"'),
+        ('name = "fixed"', 'name = "fixed"\nslopes = { tenure = { tim = 1 } }', 'Did you mean "time"'),
         ("instances = 8", "instances = 1", "4 at least"),
         ("[mixture]", "[mixtures]", 'Did you mean "mixture"'),
     ],
