@@ -71,7 +71,7 @@ def test_its_rules_are_those_of_the_shipped_plan(objective):
     for design, rule in zip(plan.designs, rule_set.rules, strict=True):
         first = design.first_rule(objective)
         assert replace(rule, coefficients=list(rule.coefficients), runs=0) == replace(
-            first, coefficients=list(design.train)
+            first, coefficients=[*design.train, *design.slopes]
         )
 
 
