@@ -18,6 +18,7 @@ from autotune.selection.question import Pick, Question
 from autotune.selection.reasons import explain, explain_fallback
 
 PACKING_FEWEST_ITEMS, PACKING_ITEMS_PER_CHOSEN = 500, 20
+LARGEST_GRAPH_FOR_RULES = 10_000  # past it, a pool of coolings loses to one long one on random graphs
 PACKING_MOST_CHOSEN = {2: 100, 3: 40, 4: 25}  # by the number of dimensions
 
 
@@ -74,9 +75,10 @@ def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendatio
 
 
 def _specialist(question: Question, found: Pick) -> Recommendation | None:
-    """A solver that beats the shipped portfolio on some form of input that it has not been trained on."""
+    """A solver that beats the shipped portfolio on some form of input that it has seen little of."""
     n, m = question.features.n or 0, question.features.m or 0
-    if question.sparse and not found.size_in_range and annealing_wins(n, m, question.features.ties or 0):
+    past_rules = n > LARGEST_GRAPH_FOR_RULES or not found.size_in_range
+    if question.sparse and past_rules and annealing_wins(n, m, question.features.ties or 0):
         name, reason = "anneal", "anneal does best on sparse graphs."
     elif packing_wins(question.dimensions, n, m):
         name, reason = (
