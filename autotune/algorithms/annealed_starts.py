@@ -20,6 +20,7 @@ from autotune.kernels.walk import AnyWalk, Walk, empty, new_walk
 from autotune.problem.sparse import sparse_problem
 
 LEVELS = 20  # temperatures in one cooling
+HEATS = 1, 3  # factors on the first temperature, in turn: a cool start keeps its basin, a hot one leaves it
 LONGEST = 10_000  # iterations for each item, so that a budget without a real limit gets answers too
 MARGIN = 0.95  # of the budget that is left, the most that a cooling takes
 ITEMS_PER_EDGE = 30  # a flip on a graph takes as long for each neighbour as one on a matrix for so many items
@@ -57,10 +58,15 @@ class AnnealedStarts:
         self._move_to(self.first)
         self.price, self.scale = self._price_and_scale()
         self.rate = 0.0  # iterations a second
+        self.made = 0
 
     def make(self) -> np.ndarray:
         run, schedule, chain = self.run, self.schedule, np.zeros(1, CHAIN)[0]
-        self._move_to(self.first)
+        if self.made:  # the first goes on from the short search, and so from the user's start
+            self._move_to(run.random_subset())
+        factor = HEATS[self.made % len(HEATS)]
+        self.made += 1
+        hottest, cooling = self.scale * schedule.heat * factor, schedule.cooling / factor
         chain["price"] = self.price
         # A further member raises the potentials by about the mean weight, which the price must outrun.
         stiffness = schedule.stiffness * self.scale / self.side + max(self.price, 0) / run.m
@@ -72,8 +78,7 @@ class AnnealedStarts:
             started = run.record.seconds
             timely = (deadline - started) / (LEVELS - level) * self.rate if self.rate else run.n
             count = int(max(min(length / LEVELS, timely if deadline < math.inf else math.inf), 1))
-            temperature = self.scale * schedule.heat * schedule.cooling ** (level / (LEVELS - 1))
-            rule = AnnealingRule(count, temperature, stiffness, DRIFT)
+            rule = AnnealingRule(count, hottest * cooling ** (level / (LEVELS - 1)), stiffness, DRIFT)
             run.advance(anneal, self.walk.state, lambda: None, self.walk, chain, rule)
             self.rate = count / max(run.record.seconds - started, 1e-6)
         return run.flags(np.lexsort((potentials(self.walk), self.walk.member))[-run.m :])

@@ -105,11 +105,12 @@ def proteins(rng, n):
     return np.rint(20 * d / np.maximum.outer(degrees, degrees))
 
 
-def mutants(rng, n):
-    """Genotypes of 12 bits, joined by a random rate where they differ in up to two."""
-    genotypes = rng.choice(1 << 12, n, replace=False)
-    near = np.array([k.bit_count() <= 2 for k in range(1 << 12)])
-    return _mirrored(near[genotypes[:, None] ^ genotypes] * rng.geometric(0.05, (n, n)))
+def clauses(rng, n):
+    """Random 4-SAT with four clauses to a variable: the literals that two share, less those that clash."""
+    signs = np.zeros((n, n // 4), np.float32)
+    for row in signs:
+        row[rng.choice(len(row), 4, replace=False)] = rng.choice([-1, 1], 4)
+    return _mirrored(signs @ signs.T)
 
 
 def routes(rng, n):
@@ -171,7 +172,7 @@ class Family:
 FAMILIES = [
     *(
         Family("max-sum", each)
-        for each in (barcodes, codes, schedules, partial_correlations, encounters, teams, proteins, mutants)
+        for each in (barcodes, codes, schedules, partial_correlations, encounters, teams, proteins, clauses)
     ),
     *(Family("max-min", each) for each in (routes, signals, rankings, spectra)),
 ]

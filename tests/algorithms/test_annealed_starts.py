@@ -3,6 +3,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import autotune
+from autotune.algorithms.annealed_starts import AnnealedStarts
 from autotune.algorithms.graph_search import potentials
 from autotune.algorithms.weights import weigh
 from autotune.kernels.annealing import CHAIN, AnnealingRule, anneal
@@ -72,3 +73,13 @@ def test_a_budget_without_a_real_limit_still_reaches_a_target():
     target = autotune.solve(instance, iterations=50_000).value
     for budget in {"time": 1e9}, {"iterations": 10**18}:
         assert autotune.solve(instance, target=target, **budget, **ANNEALED).stopped == "target"
+
+
+def test_cool_starts_end_in_several_of_the_separate_basins(monkeypatch, truth):
+    rng, group, ends = np.random.default_rng(0), np.arange(600) // 30, []
+    d = truth.symmetric((group[:, None] == group) * rng.integers(1, 20, (600, 600)))
+    make = AnnealedStarts.make
+    monkeypatch.setattr(AnnealedStarts, "make", lambda self: ends.append(make(self)) or ends[-1].copy())
+    how = ANNEALED | {"params": {"start": "annealed", "population": 10, "depth": 0.2, "heat": 0.1}}
+    autotune.solve(autotune.load(d, 30, metric="precomputed"), iterations=50_000, **how)
+    assert len({np.bincount(group[end]).argmax() for end in ends}) >= 4
