@@ -113,6 +113,13 @@ def clauses(rng, n):
     return _mirrored(signs @ signs.T)
 
 
+def mutants(rng, n):
+    """Genotypes of 12 bits, joined by a random rate where they differ in up to two."""
+    genotypes = rng.choice(1 << 12, n, replace=False)
+    near = np.array([k.bit_count() <= 2 for k in range(1 << 12)])
+    return _mirrored(near[genotypes[:, None] ^ genotypes] * rng.geometric(0.05, (n, n)))
+
+
 def routes(rng, n):
     """The lengths of shortest paths in a union of three random cycles."""
     cycles = [rng.permutation(n) for _ in range(3)]
@@ -176,3 +183,4 @@ FAMILIES = [
     ),
     *(Family("max-min", each) for each in (routes, signals, rankings, spectra)),
 ]
+SEEN = [Family("max-sum", mutants)]  # they led to a change in a solver, so they are reported apart

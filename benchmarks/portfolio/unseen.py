@@ -23,7 +23,7 @@ from autotune.selection.portfolio import open_portfolio
 from autotune.selection.rules import inputs
 
 from ..published import print_table
-from .families import FAMILIES, SHAPES, Family
+from .families import SHAPES, Family
 from .folds import interval
 
 SEEDS = {0.1: 10, 1.0: 4}  # at each time
@@ -153,11 +153,11 @@ def _gap_closed(runs: pd.DataFrame) -> list[str]:
     ]
 
 
-def against_defaults(portfolio: Path | None, folder: Path, jobs: int) -> None:
+def against_defaults(families: list[Family], portfolio: Path | None, folder: Path, jobs: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     tables = []
     for time in SEEDS:
-        cells = ((family, number) for number in range(len(SHAPES)) for family in FAMILIES)
+        cells = ((family, number) for number in range(len(SHAPES)) for family in families)
         tables += joblib.Parallel(jobs)(
             joblib.delayed(_measure)(*cell, time, portfolio, folder) for cell in cells
         )
