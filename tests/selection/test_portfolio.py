@@ -39,10 +39,11 @@ def damage(path, place, value, sample=SAMPLE):
 
 
 def test_saving_and_opening_loses_nothing(tmp_path):
-    later = {"format": 3, "selector": None, "rule_sets": []}
+    expected = json.loads(SAMPLE.read_text()) | {"format": 3, "selector": None, "rule_sets": []}
+    expected["members"][1]["params"] |= {"pruning": 0.0, "fresh_depth": 1.0}  # which hybrid has gained
     open_portfolio(SAMPLE).save(tmp_path / "portfolio.json")
     assert open_portfolio(tmp_path) == open_portfolio(SAMPLE)
-    assert json.loads((tmp_path / "portfolio.json").read_text()) == json.loads(SAMPLE.read_text()) | later
+    assert json.loads((tmp_path / "portfolio.json").read_text()) == expected
 
 
 def test_format_1_opens_whole(tmp_path):

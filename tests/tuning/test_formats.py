@@ -126,5 +126,6 @@ def test_a_build_of_version_1_resumes_without_a_run(released, made, monkeypatch)
         (machine,) = {run.machine for _, run in store.items()}
     monkeypatch.setattr(matrix, "machine", lambda: machine)
     built = build(read_plan(FORMATS / "plan-1.toml"), folder / "max-sum", executors.SerialExecutor())
-    assert assemble([built], folder).members == before.members
+    assemble([built], folder).save(folder / "again.json")
+    assert open_portfolio(folder / "again.json").members == before.members
     assert not made
