@@ -45,7 +45,7 @@ class AnnealedStarts:
         self.seconds = schedule.share * (run.record.time_limit - run.record.seconds)
         self.length = min(schedule.share * run.allowance, LONGEST * run.n)
         rule = FlipRule(run.m, UNLIMITED, FIRST_PATIENCE, UNLIMITED, FIRST_TENURE, 0, 1.0, False)
-        self.first = flip_search(search, rule, run.random_subset()).member
+        first = flip_search(search, rule, run.random_subset()).member
         self.graph: SparseWeights | None = None
         self.walk: AnyWalk
         problem = sparse_problem(run.instance.distances)
@@ -55,8 +55,8 @@ class AnnealedStarts:
         else:
             weights = weigh(run.instance, run.check)
             self.walk = new_walk(weights.rows, weights.floor, weights.most, weights.key_type, run.rng)
-        self._move_to(self.first)
-        self.price, self.scale = self._price_and_scale()
+        self._move_to(first)
+        self.price, self.scale = self._price_and_scale(first)
         self.rate = 0.0  # iterations a second
         self.made = 0
 
@@ -91,12 +91,12 @@ class AnnealedStarts:
             assert self.graph is not None
             set_members(self.walk, self.graph, member)
 
-    def _price_and_scale(self) -> tuple[float, float]:
+    def _price_and_scale(self, member: np.ndarray) -> tuple[float, float]:
         """The potential at which the subset would shrink or grow, and how much one near it would vary.
 
         That is the root of its squared weights to the smaller side, less what whole rows or columns share.
         """
-        own, member = potentials(self.walk).astype(float), self.first
+        own = potentials(self.walk).astype(float)
         price = (own[member].min() + own[~member].max()) / 2
         count = min(BORDERLINE, self.run.n)
         near = np.argpartition(np.abs(own - price), count - 1)[:count]
