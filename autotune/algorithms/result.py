@@ -57,7 +57,7 @@ class Result(Outcome):
         The solver's name, or "exact" where no search was needed.
     params : dict
         Its settings.
-    source : {"tuned", "paper", "custom"}
+    source : {"tuned", "preset", "paper", "custom"}
         Where those came from.
     seed : int
     reading : str

@@ -135,7 +135,7 @@ def _merits(outcomes: list[list[Outcome]]) -> list[np.ndarray]:
 def _stepped(rule: Rule, moves: np.ndarray, merits: np.ndarray, point: np.ndarray) -> Rule:
     rates = RATES / np.sqrt(1 + rule.runs / RATE_RUNS)
     change = np.outer(merits @ moves, rates * np.append(1, point))
-    return replace(_moved(rule, change), runs=rule.runs + len(merits))
+    return replace(_moved(rule, change), runs=rule.runs + len(merits) * bool(moves.any()))
 
 
 def _run(specs: list[RunSpec], executor: Executor) -> list[Outcome]:

@@ -23,7 +23,7 @@ def pick_rule(rule_set: RuleSet, question: Question) -> Pick | None:
     costs = rule_set.selector.costs(as_row(point))
     rule = rule_set.rules[min(fitting, key=costs.__getitem__)]
     settings = rule.settings(point)
-    source = "paper" if settings == rule.card.paper else "tuned"
+    source = "paper" if settings == rule.card.paper else "tuned" if rule.runs else "preset"
     member = Member(
         rule.solver, None, question.objective, budget.time, budget.iterations, source, settings, (), rule.name
     )

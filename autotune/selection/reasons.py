@@ -43,7 +43,9 @@ def explain_rule(rule: Rule, rivals: int, instances: int, question: Question, ou
     known += [question.budget.label, *["such distances"] * (features.skew is not None)]
     standing = f"is the choice of {rivals} designs" if rivals > 1 else "is the one design that fits"
     reason = f"{name} {standing} for {_listed(known)}."
-    if rule.coefficients:
+    if not rule.runs:
+        reason += " Its settings were typed in, and no study tuned them."
+    elif rule.coefficients:
         reason += f" Its settings follow those, by a rule that was trained on {instances:,} instances."
     return reason + f" Outside what the portfolio was trained on: {', '.join(outside)}." * bool(outside)
 

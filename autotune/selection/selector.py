@@ -31,8 +31,8 @@ class Recommendation:
     solver : str
     params : dict
         Its settings. Both can be passed to `solve`.
-    source : {"tuned", "paper", "learned"}
-        Whether those were tuned, or are the solver's defaults. A selector from `learn` names a solver only.
+    source : {"tuned", "preset", "paper", "learned"}
+        Whether those were tuned, typed in, or are the solver's defaults. `learn` names a solver only.
     in_range : bool
         Whether the portfolio was trained on such instances and budgets.
     reason : str
