@@ -140,7 +140,7 @@ def test_solvers(cli):
 
 
 def test_the_page_of_solvers_is_that_of_the_cards():
-    assert (ROOT / "docs/solvers.md").read_text(encoding="utf-8") == describe.page() + "\n"
+    assert (ROOT / "docs/reference/solvers.md").read_text(encoding="utf-8") == describe.page() + "\n"
 
 
 def test_the_terminal_gives_the_gap_and_a_warning_stands_on_standard_error(cli, tmp_path):

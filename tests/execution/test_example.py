@@ -15,7 +15,7 @@ EXAMPLE = ROOT / "examples" / "annealer"
 
 
 def first_block(language):
-    return re.findall(f"(?s)```{language}\n(.*?)```", (ROOT / "docs" / "own-solvers.md").read_text())[0]
+    return re.findall(f"(?s)```{language}\n(.*?)```", (ROOT / "docs/guides/own-solvers.md").read_text())[0]
 
 
 def test_the_docs_example_runs_as_written_and_tuning_helps(cli, tmp_path):
