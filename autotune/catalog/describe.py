@@ -15,8 +15,9 @@ INTRODUCTION = """\
 This page is made from the cards in `solvers/` and the spaces in `spaces/`, by
 `python -m autotune.catalog.describe`. `autotune solvers NAME` prints a section of it. Each default is marked
 as published or as ours. `--paper` runs the defaults, and `--solver` alone the
-[shipped tuned settings](../benchmarks/portfolio.md), where the solver has some. `--set` accepts any value in a range, and
-`tune` searches it. [The papers' results](../benchmarks/papers.md) sets each solver beside its paper's figures.
+[shipped tuned settings](../benchmarks/portfolio.md), where the solver has some. `--set` accepts any value in
+a range, and `tune` searches it. [The papers' results](../benchmarks/papers.md) sets each solver beside its
+paper's figures.
 
 A solver that supports `include` takes forced items, `quota` takes group bounds, and `lazy` takes more
 points than a matrix can hold. With `coordinates` it works on the points themselves, and with `graph` on
