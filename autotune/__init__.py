@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from autotune.report.comparison import Comparison
     from autotune.selection.portfolio import Portfolio
     from autotune.selection.selector import Recommendation
-    from autotune.tuning.sampler import GaussianProcessSampler
+    from autotune.tuning.model.sampler import GaussianProcessSampler
 
 __all__ = [
     "Comparison",

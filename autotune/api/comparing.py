@@ -25,8 +25,8 @@ from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
 from autotune.report.entry_comparison import comparison_of
 from autotune.report.figures.canvas import check_figure_format
-from autotune.tuning.store import FILE as STUDY_FILE
 from autotune.tuning.stored_study import StoredStudy
+from autotune.tuning.study.database import FILE as STUDY_FILE
 
 ABLATION, MAX_COUNT = 4, 100_000
 

@@ -10,7 +10,7 @@ from autotune.files import make_folder
 from autotune.selection.learning import learn_selector, read_costs, take_folds
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.selection.tables import read_table
-from autotune.tuning.store import FILE as STUDY
+from autotune.tuning.study.database import FILE as STUDY
 
 
 def learn(

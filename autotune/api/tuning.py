@@ -9,8 +9,8 @@ from autotune.api.own_solver import Solver, card_of
 from autotune.errors import InputError
 from autotune.execution.executors import open_executor
 from autotune.selection.portfolio import Portfolio, open_portfolio
-from autotune.tuning.irace_study import read_irace_study
-from autotune.tuning.scenario import read_scenario
+from autotune.tuning.study.irace_study import read_irace_study
+from autotune.tuning.study.scenario import read_scenario
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler

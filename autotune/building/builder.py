@@ -18,7 +18,7 @@ from autotune.files import make_folder
 from autotune.problem.instance import Instance
 from autotune.selection.features import Features, describe
 from autotune.selection.portfolio import Member, Portfolio
-from autotune.tuning.scenario import read_scenario
+from autotune.tuning.study.scenario import read_scenario
 from autotune.tuning.tuner import run_study
 
 # First seeds, apart from each other and from those of study files.

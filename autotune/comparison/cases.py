@@ -18,8 +18,8 @@ from autotune.problem.instance import Instance
 from autotune.problem.loading import load
 from autotune.selection.features import Features
 from autotune.text import one_line
-from autotune.tuning.sources import InstanceSource, sources_of
 from autotune.tuning.stored_study import StoredStudy
+from autotune.tuning.study.sources import InstanceSource, sources_of
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg import block_diag, solve_triangular
 
 from autotune.selection.feature_selector import Row, Split
-from autotune.tuning.encoding import UnitEncoder
-from autotune.tuning.history import Arm, History, ranks_within
+from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.study.history import Arm, History, ranks_within
 
 FIRST_LOOK = 40  # runs of an arm
 LOOK_GROWTH = 1.2

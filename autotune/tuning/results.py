@@ -3,7 +3,7 @@
 import numpy as np
 
 from autotune.selection.portfolio import Member, Portfolio, Scores
-from autotune.tuning.history import DEFAULTS, Arm, History
+from autotune.tuning.study.history import DEFAULTS, Arm, History
 
 
 def build_portfolio(history: History, winners: dict[Arm, int]) -> Portfolio:

@@ -4,8 +4,8 @@ import numpy as np
 
 from autotune.selection.feature_selector import LEAF, Choice, FeatureSelector, Tree, features_in
 from autotune.tuning.grouping import Group
-from autotune.tuning.history import DEFAULTS, Arm, History, group_means
-from autotune.tuning.ranking import Ranker
+from autotune.tuning.model.ranking import Ranker
+from autotune.tuning.study.history import DEFAULTS, Arm, History, group_means
 
 Winners = dict[tuple[int, ...], dict[Arm, int]]  # by group, and then by arm
 

@@ -14,13 +14,13 @@ from autotune.errors import InputError
 from autotune.execution.instance_files import AnyInstance
 from autotune.execution.limits import untimed
 from autotune.selection.portfolio import open_portfolio
-from autotune.tuning import final
 from autotune.tuning.grouping import Grouper
-from autotune.tuning.history import Arm, group_means
-from autotune.tuning.importance import importance
-from autotune.tuning.ranking import Ranker
-from autotune.tuning.sources import recall
-from autotune.tuning.store import read_history
+from autotune.tuning.model.importance import importance
+from autotune.tuning.model.ranking import Ranker
+from autotune.tuning.race import final
+from autotune.tuning.study.database import read_history
+from autotune.tuning.study.history import Arm, group_means
+from autotune.tuning.study.sources import recall
 from autotune.tuning.summary import ArmSummary, summarise
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from autotune.catalog.space import Params
 from autotune.execution.score import gap
-from autotune.tuning.final import FINALISTS, final_races, paired_runs
-from autotune.tuning.history import DEFAULTS, Arm, History
-from autotune.tuning.ranking import Ranker
+from autotune.tuning.model.ranking import Ranker
+from autotune.tuning.race.final import FINALISTS, final_races, paired_runs
+from autotune.tuning.study.history import DEFAULTS, Arm, History
 
 
 @dataclass(frozen=True)

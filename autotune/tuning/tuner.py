@@ -21,20 +21,20 @@ from autotune.execution.runs import progress_bar, run_missing
 from autotune.execution.store import StoredRun
 from autotune.selection.portfolio import FILE, Portfolio
 from autotune.text import listed
-from autotune.tuning import capping, final, racing
 from autotune.tuning.grouping import Grouper
-from autotune.tuning.history import DEFAULTS, Arm, History, Race
-from autotune.tuning.ranking import Ranker
+from autotune.tuning.model.ranking import Ranker
+from autotune.tuning.model.sampler import find_sampler
+from autotune.tuning.race import capping, final, racing
+from autotune.tuning.race.study_budget import StudyBudget
+from autotune.tuning.race.trials import Trials
+from autotune.tuning.race.warm_start import warm_starts
 from autotune.tuning.results import build_portfolio
-from autotune.tuning.sampler import find_sampler
-from autotune.tuning.scenario import Scenario
-from autotune.tuning.setup import Setup
 from autotune.tuning.specialists import Winners, build_selector, generalist
-from autotune.tuning.storage import TrialWriter, open_writer
-from autotune.tuning.store import StudyStore, claim, run_key, write_ahead_log
-from autotune.tuning.study_budget import StudyBudget
-from autotune.tuning.trials import Trials
-from autotune.tuning.warm_start import warm_starts
+from autotune.tuning.study.database import StudyStore, claim, run_key, write_ahead_log
+from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
+from autotune.tuning.study.scenario import Scenario
+from autotune.tuning.study.setup import Setup
+from autotune.tuning.study.trial_writer import TrialWriter, open_writer
 
 MAX_CONSECUTIVE_FAILURES = 24
 SAVE_GROWTH = 1.25  # the portfolio is rewritten when the runs have grown by this factor

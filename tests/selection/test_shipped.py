@@ -19,7 +19,7 @@ from autotune.problem.generators import FAMILIES, generate
 from autotune.problem.instance import OBJECTIVES
 from autotune.selection.features import describe
 from autotune.selection.portfolio import open_portfolio
-from autotune.tuning.store import claim
+from autotune.tuning.study.database import claim
 from benchmarks.portfolio.folds import read_build
 
 MINE = Path(__file__).parents[1] / "formats" / "portfolio-2.json"

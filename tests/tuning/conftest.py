@@ -17,7 +17,7 @@ from autotune.execution.answers import timed_outcome
 from autotune.execution.processes import SolverError
 from autotune.problem.generators import generate
 from autotune.tuning import tuner
-from autotune.tuning.storage import TrialWriter
+from autotune.tuning.study.trial_writer import TrialWriter
 
 CARD = """
 name = "{name}"

@@ -12,8 +12,8 @@ import autotune
 from autotune.problem.generators import generate
 from autotune.problem.writers import write_mdplib
 from autotune.selection.portfolio import open_portfolio
-from autotune.tuning.store import claim
 from autotune.tuning.stored_study import StoredStudy
+from autotune.tuning.study.database import claim
 
 SCRIPT = """#!/bin/sh
 echo "$*" >> calls

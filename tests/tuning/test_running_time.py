@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import truncnorm
 
 import autotune
-from autotune.tuning.running_time import truncated_mean
+from autotune.tuning.model.running_time import truncated_mean
 from autotune.tuning.stored_study import StoredStudy
 
 pytestmark = pytest.mark.usefixtures("trials_in_memory")

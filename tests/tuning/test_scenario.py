@@ -4,7 +4,7 @@ import pytest
 import autotune
 from autotune.problem.generators import generate
 from autotune.problem.writers import write_mdplib
-from autotune.tuning.scenario import read_scenario
+from autotune.tuning.study.scenario import read_scenario
 
 STUDY = """
 format = 1

@@ -6,9 +6,9 @@ from scipy.optimize import approx_fprime
 
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Space
-from autotune.tuning import ranking, surrogate
-from autotune.tuning.encoding import UnitEncoder
-from autotune.tuning.surrogate import Observations, Surrogate, fit
+from autotune.tuning.model import ranking, surrogate
+from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.model.surrogate import Observations, Surrogate, fit
 
 SPACE = Space.from_table(
     {

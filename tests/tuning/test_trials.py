@@ -13,7 +13,8 @@ from optuna.trial import TrialState
 
 import autotune
 from autotune.errors import Interrupted
-from autotune.tuning import storage, tuner
+from autotune.tuning import tuner
+from autotune.tuning.study import storage
 
 DEFAULTS = {"x": 0.1, "rate": 1e-7, "mode": "a"}
 
@@ -42,7 +43,7 @@ class Recording(optuna.samplers.RandomSampler):
 
 
 def test_each_run_is_in_one_trial_and_the_winner_is_named(lab, monkeypatch):
-    monkeypatch.setattr("autotune.tuning.trials.MAX_IN_MEMORY", 13)
+    monkeypatch.setattr("autotune.tuning.race.trials.MAX_IN_MEMORY", 13)
     lab.tune(50)
     best = lab.tune(90).best["fake"]
     study = stored(lab)

@@ -13,7 +13,7 @@ from autotune.catalog.irace_runner import configuration_id
 from autotune.catalog.space import Params
 from autotune.execution.solver import run_solver
 from autotune.files import write_atomically
-from autotune.tuning.irace_study import read_irace_study
+from autotune.tuning.study.irace_study import read_irace_study
 
 FILES = Path(__file__).with_name("scenarios")
 SCENARIOS = ("pyvrp", "highs", "cadical")

@@ -11,7 +11,7 @@ import optuna
 import autotune
 from autotune.catalog.configurations import read_configurations
 from autotune.catalog.space import Params
-from autotune.tuning.distributions import suggest_value
+from autotune.tuning.model.distributions import suggest_value
 
 from .studies import Study, Target
 

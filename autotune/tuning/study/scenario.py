@@ -19,9 +19,9 @@ from autotune.problem.objectives import find_objective
 from autotune.schema import LARGEST
 from autotune.selection.feature_selector import Row
 from autotune.selection.tables import read_table
-from autotune.tuning.sources import InstanceSource, sources_of
-from autotune.tuning.starts import read_starts
-from autotune.tuning.study_file import find_study, instances_in, read_study
+from autotune.tuning.study.sources import InstanceSource, sources_of
+from autotune.tuning.study.starts import read_starts
+from autotune.tuning.study.study_file import find_study, instances_in, read_study
 
 RUNS = 1000
 TIME = 0.1

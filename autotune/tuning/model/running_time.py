@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import erfcx
 
-from autotune.tuning.encoding import UnitEncoder
-from autotune.tuning.history import group_means
-from autotune.tuning.surrogate import Observations, Surrogate
+from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.model.surrogate import Observations, Surrogate
+from autotune.tuning.study.history import group_means
 
 IMPUTATIONS = 3
 MIN_SCALE = 0.05  # of the logarithms; differences far below it are not magnified

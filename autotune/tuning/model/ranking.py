@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from autotune.tuning.encoding import UnitEncoder
-from autotune.tuning.history import DEFAULTS, Arm, History, group_means, ranks_within
-from autotune.tuning.running_time import observe_times
-from autotune.tuning.surrogate import Observations, Surrogate, fit
+from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.model.running_time import observe_times
+from autotune.tuning.model.surrogate import Observations, Surrogate, fit
+from autotune.tuning.study.history import DEFAULTS, Arm, History, group_means, ranks_within
 
 MAX_MODELLED = 200  # the most configurations in the surrogate, which keeps a race's cost flat
 FIRST_FIT = 24  # runs

@@ -14,7 +14,7 @@ from autotune.algorithms.result import Outcome
 from autotune.catalog.outputs import penalty
 from autotune.catalog.space import Params, Space
 from autotune.execution.score import SHARES, checkpoints, score_checkpoints
-from autotune.tuning.setup import Setup, StoredCard
+from autotune.tuning.study.setup import Setup, StoredCard
 
 DEFAULTS = 0  # the number of the card's defaults among an arm's configurations
 FAILURE_MARGIN = 1.0  # by which a failed run scores worse than the worst on its instance

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from autotune.tuning.history import Arm, History
+from autotune.tuning.study.history import Arm, History
 
 FINAL_RUN_SHARE = 0.1  # of a study's runs
 MAX_FINAL_RUN_SHARE = 0.25  # the most that a small study spends on it

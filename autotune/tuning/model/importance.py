@@ -3,8 +3,8 @@
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from autotune.tuning.history import Arm, History
-from autotune.tuning.ranking import FIRST_FIT, Ranker
+from autotune.tuning.model.ranking import FIRST_FIT, Ranker
+from autotune.tuning.study.history import Arm, History
 
 SAMPLES = 512
 

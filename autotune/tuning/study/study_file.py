@@ -10,7 +10,7 @@ from msgspec import Meta
 from autotune.errors import InputError, suggest, whole_number
 from autotune.files import check_format, read_toml, shipped
 from autotune.schema import Schema, validate
-from autotune.tuning.sources import InstanceSource, sources_of
+from autotune.tuning.study.sources import InstanceSource, sources_of
 
 FORMAT = 1
 FIRST_SEEDS = {"train": 1_000_000, "test": 2_000_000}  # apart from each other, and from those that users type

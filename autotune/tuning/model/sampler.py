@@ -18,12 +18,12 @@ from threadpoolctl import threadpool_limits
 
 from autotune.catalog.space import Forbidden, Params, Space
 from autotune.errors import InputError, suggest
-from autotune.tuning.acquisition import CANDIDATES, latin_hypercube, thompson_samples
-from autotune.tuning.distributions import from_internal, to_distribution, to_parameter
-from autotune.tuning.encoding import UnitEncoder
-from autotune.tuning.history import ROW
-from autotune.tuning.ranking import Ranking, observe
-from autotune.tuning.surrogate import Surrogate, fit
+from autotune.tuning.model.acquisition import CANDIDATES, latin_hypercube, thompson_samples
+from autotune.tuning.model.distributions import from_internal, to_distribution, to_parameter
+from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.model.ranking import Ranking, observe
+from autotune.tuning.model.surrogate import Surrogate, fit
+from autotune.tuning.study.history import ROW
 
 STARTUP_TRIALS = 10
 

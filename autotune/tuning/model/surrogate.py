@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import cho_solve, lapack, solve_triangular
 from scipy.optimize import minimize
 
-from autotune.tuning.encoding import UnitEncoder
+from autotune.tuning.model.encoding import UnitEncoder
 
 INSTANCE_VARIANCE = 20.0  # the prior variances of the two effects, in units of the noise's
 SEED_VARIANCE = 0.1

@@ -9,8 +9,8 @@ from autotune.errors import InputError
 from autotune.selection.evidence import as_seconds
 from autotune.selection.portfolio import Portfolio
 from autotune.selection.rules import as_row, inputs
-from autotune.tuning.history import Arm
-from autotune.tuning.setup import Setup
+from autotune.tuning.study.history import Arm
+from autotune.tuning.study.setup import Setup
 
 MAX_WARM_STARTS = 4  # for each arm
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from autotune.catalog.space import Params
-from autotune.tuning.history import DEFAULTS, Arm, History, Race, group_means
-from autotune.tuning.ranking import Ranker, Ranking
-from autotune.tuning.sampler import racing
-from autotune.tuning.trials import Trials
+from autotune.tuning.model.ranking import Ranker, Ranking
+from autotune.tuning.model.sampler import racing
+from autotune.tuning.race.trials import Trials
+from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_means
 
 MIN_SIZE = 10  # entrants in a race, until a study is long
 RUNS_PER_ENTRANT = 60  # an arm's runs for each entrant, after that

@@ -21,10 +21,10 @@ from optuna.trial import FrozenTrial, TrialState
 
 from autotune.catalog.space import Forbidden, Parameter, Params
 from autotune.errors import InputError
-from autotune.tuning.distributions import suggest_value, to_distribution
-from autotune.tuning.history import DEFAULTS, Arm, History
-from autotune.tuning.sampler import GaussianProcessSampler
-from autotune.tuning.storage import TrialWriter, uninterrupted
+from autotune.tuning.model.distributions import suggest_value, to_distribution
+from autotune.tuning.model.sampler import GaussianProcessSampler
+from autotune.tuning.study.history import DEFAULTS, Arm, History
+from autotune.tuning.study.trial_writer import TrialWriter, uninterrupted
 
 MAX_IN_MEMORY = 500  # trials
 MAX_ASKS = 20  # for one configuration that is not forbidden

@@ -5,9 +5,9 @@ from itertools import takewhile
 import numpy as np
 from scipy.special import stdtrit
 
-from autotune.tuning.history import DEFAULTS, Arm, History, Race
-from autotune.tuning.racing import MIN_WIN_PROBABILITY, decisive_instances, draw, seed_for, unrun
-from autotune.tuning.ranking import Ranker, Ranking
+from autotune.tuning.model.ranking import Ranker, Ranking
+from autotune.tuning.race.racing import MIN_WIN_PROBABILITY, decisive_instances, draw, seed_for, unrun
+from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
 
 FINALISTS = 3
 CONFIDENCE = 0.98  # the probability with which a winner must beat the defaults

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from autotune.tuning.history import DEFAULTS, Arm, History, Race, group_means
-from autotune.tuning.racing import decisive_instances
+from autotune.tuning.race.racing import decisive_instances
+from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_means
 
 SAMPLE = 8  # traced runs on an instance, before any is capped there
 SLACK = 2.0  # how many times the incumbent's seconds a challenger may take

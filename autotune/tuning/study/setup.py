@@ -15,7 +15,7 @@ from autotune.errors import InputError
 from autotune.problem.instance import Instance
 from autotune.selection.feature_selector import Row
 from autotune.selection.features import Features, describe
-from autotune.tuning.scenario import Scenario
+from autotune.tuning.study.scenario import Scenario
 
 
 @dataclass(frozen=True)

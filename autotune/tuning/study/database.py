@@ -12,9 +12,9 @@ from autotune.errors import InputError
 from autotune.execution.store import RUNS, RunStore, connect, damaged, to_json
 from autotune.files import check_format, on_network
 from autotune.selection import portfolio
-from autotune.tuning.history import Arm, History, Race
-from autotune.tuning.migration import from_format_1
-from autotune.tuning.setup import Setup
+from autotune.tuning.study.history import Arm, History, Race
+from autotune.tuning.study.migration import from_format_1
+from autotune.tuning.study.setup import Setup
 
 FORMAT = 3  # it adds keys to the setup, so format 2 reads as one without them
 FILE = "study.db"

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from autotune.tuning.encoding import UnitEncoder
-from autotune.tuning.surrogate import Surrogate
+from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.model.surrogate import Surrogate
 
 PARENTS = 20
 CANDIDATES = 240
