@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and the wording that such errors share."""
+"""The errors of bad input, of a failed solver and of Ctrl-C, and the wording that they share."""
 
 import difflib
 import math
@@ -9,6 +9,10 @@ from typing import Any
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the remedy, on one line."""
+
+
+class SolverError(Exception):
+    """A user's solver crashed, overran or gave no valid answer. The message says which, with its output."""
 
 
 class Interrupted(KeyboardInterrupt):

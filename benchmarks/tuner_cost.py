@@ -45,7 +45,7 @@ def cost(share):
     for runs, budget in (1000, {"time": 0.02}), (10_000, {"time": 0.02}), (1000, {"iterations": 50}):
         solving.clear()
         runs = int(runs * share)
-        with patch("autotune.execution.executors.run_solver", timed_run):
+        with patch("autotune.execution.spec.run_solver", timed_run):
             seconds, _ = timed_tune(instances, solvers="mses2", runs=runs, **budget)
         costs.append((seconds - sum(solving)) / runs * 1000)
         print(f"The tuner's own cost at {runs:,} runs of {Budget(**budget).label}: {costs[-1]:.2f} ms a run")

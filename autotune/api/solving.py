@@ -20,8 +20,7 @@ from autotune.api.outputs import Outputs
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
-from autotune.errors import InputError
-from autotune.execution.processes import SolverError
+from autotune.errors import InputError, SolverError
 from autotune.execution.solver import run_solver
 from autotune.problem.bonus import Bonus
 from autotune.problem.constraints import Constraints, constrain, constrain_items

@@ -13,9 +13,10 @@ from autotune.algorithms.result import Outcome
 from autotune.catalog.card import as_released
 from autotune.catalog.lookup import find_card
 from autotune.errors import InputError
-from autotune.execution.executors import Executor, RunSpec
+from autotune.execution.executors import Executor
 from autotune.execution.runs import progress_bar, run_missing
 from autotune.execution.score import FLOOR, checkpoints, gap, score_checkpoints
+from autotune.execution.spec import RunSpec
 from autotune.execution.store import RunStore, machine
 from autotune.problem.instance import Instance
 from autotune.selection.portfolio import Member

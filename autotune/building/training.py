@@ -15,8 +15,9 @@ from autotune.algorithms.options import SearchOptions
 from autotune.algorithms.result import Outcome
 from autotune.building.mixtures import Case, draw_case
 from autotune.building.rule_plan import RulePlan
-from autotune.execution.executors import Executor, RunSpec
+from autotune.execution.executors import Executor
 from autotune.execution.runs import run_missing
+from autotune.execution.spec import RunSpec
 from autotune.problem.sparse import Sparse
 from autotune.schema import Finite
 from autotune.selection.features import Features, sample_features

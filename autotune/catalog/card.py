@@ -13,8 +13,8 @@ from msgspec import Meta, field
 
 from autotune.catalog import outputs
 from autotune.catalog.command import read_command
-from autotune.catalog.irace import read_parameters
-from autotune.catalog.irace_runner import TargetRunner
+from autotune.catalog.irace.parameters import read_parameters
+from autotune.catalog.irace.runner import TargetRunner
 from autotune.catalog.space import Params, Space, behaviour
 from autotune.errors import InputError, suggest
 from autotune.files import check_format, read_toml, shipped

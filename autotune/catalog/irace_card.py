@@ -5,9 +5,9 @@ from pathlib import Path
 
 from autotune.catalog.card import Card, built_in_names
 from autotune.catalog.configurations import read_configurations
-from autotune.catalog.irace import read_parameters
-from autotune.catalog.irace_options import Options
-from autotune.catalog.irace_runner import COMMAND_LINE, TargetRunner
+from autotune.catalog.irace.options import Options
+from autotune.catalog.irace.parameters import read_parameters
+from autotune.catalog.irace.runner import COMMAND_LINE, TargetRunner
 from autotune.errors import InputError
 
 NO_TIMEOUT = 30 * 86400.0  # irace waits for as long as a run takes

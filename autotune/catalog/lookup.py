@@ -14,8 +14,8 @@ IRACE_OPTION = re.compile(r"^\s*(trainInstances(Dir|File)|instances)\s*(=|<-)", 
 def card_in(path: Path) -> Card:
     """The card in a TOML file, or that of an irace scenario."""
     if path.suffix != ".toml" and path.is_file() and IRACE_OPTION.search(read_text(path)):
+        from autotune.catalog.irace.options import read_options
         from autotune.catalog.irace_card import scenario_card
-        from autotune.catalog.irace_options import read_options
 
         return scenario_card(read_options(path))
     return read_card(path)

@@ -13,7 +13,7 @@ from autotune.catalog.outputs import OUTPUTS
 from autotune.comparison.experiment import Case, Experiment
 from autotune.comparison.references import BestKnown, find
 from autotune.errors import InputError
-from autotune.execution.instance_files import AnyInstance
+from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 from autotune.problem.loading import load
 from autotune.selection.features import Features

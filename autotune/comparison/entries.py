@@ -14,7 +14,7 @@ from autotune.catalog.space import Params
 from autotune.comparison.contests import unpublished
 from autotune.comparison.experiment import Entrant, EntryConfiguration
 from autotune.errors import InputError, suggest
-from autotune.execution.instance_files import AnyInstance
+from autotune.execution.instances import AnyInstance
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.instance import Instance
 from autotune.problem.sparse import Sparse

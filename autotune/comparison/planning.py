@@ -9,8 +9,8 @@ from autotune.comparison.contests import contests, picks
 from autotune.comparison.entries import Entry, entrants
 from autotune.comparison.experiment import Entrant, Experiment
 from autotune.errors import InputError
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.limits import untimed
+from autotune.execution.external.limits import untimed
+from autotune.execution.instances import AnyInstance
 from autotune.tuning.stored_study import StoredStudy
 
 SEEDS = 5

@@ -10,12 +10,12 @@ from autotune.comparison.experiment import FORMAT, Experiment, Request
 from autotune.comparison.fairness import next_pilots
 from autotune.comparison.measures import Measures
 from autotune.comparison.migration import from_format_1
-from autotune.errors import InputError
-from autotune.execution.executors import Executor, RunSpec
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.processes import SolverError
+from autotune.errors import InputError, SolverError
+from autotune.execution.executors import Executor
+from autotune.execution.instances import AnyInstance
 from autotune.execution.runs import progress_bar, run_missing
 from autotune.execution.solver import run_solver
+from autotune.execution.spec import RunSpec
 from autotune.execution.store import FILE, open_store, to_json
 from autotune.files import check_format
 from autotune.problem.constraints import constrain

@@ -14,9 +14,8 @@ from distributed import Client, Future, KilledWorker, Scheduler, SchedulerPlugin
 from distributed.comm import get_address_host_port
 
 from autotune.algorithms.result import Outcome
-from autotune.errors import InputError
-from autotune.execution.executors import Finished, RunSpec
-from autotune.execution.processes import SolverError
+from autotune.errors import InputError, SolverError
+from autotune.execution.spec import Finished, RunSpec
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2

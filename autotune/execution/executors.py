@@ -1,46 +1,16 @@
 """The `Executor` protocol, and the executors of this machine. `cluster.py` has the one for Dask."""
 
 from contextlib import AbstractContextManager, ExitStack, closing
-from dataclasses import dataclass
 from importlib.util import find_spec
 from numbers import Integral
 from queue import SimpleQueue
-from typing import Any, Protocol
+from typing import Protocol
 
 import joblib
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.options import NO_OPTIONS, SearchOptions
-from autotune.algorithms.result import Outcome
-from autotune.catalog.card import Card
-from autotune.catalog.space import Params
 from autotune.errors import InputError
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.processes import SolverError, end_children
-from autotune.execution.solver import run_solver
-
-
-@dataclass(frozen=True, eq=False)
-class RunSpec:
-    """The description of one run."""
-
-    card: Card
-    instance: AnyInstance
-    params: Params
-    budget: Budget
-    seed: int
-    key: str = ""  # names the run in a store
-    tag: Any = None  # the caller's own; it stays on this machine
-    options: SearchOptions = NO_OPTIONS
-
-    def attempt(self) -> Outcome | SolverError:
-        try:
-            return run_solver(self.card, self.instance, self.params, self.budget, self.seed, self.options)
-        except SolverError as failure:
-            return failure
-
-
-Finished = tuple[RunSpec, Outcome | SolverError]
+from autotune.execution.external.processes import end_children
+from autotune.execution.spec import Finished, RunSpec
 
 
 class Executor(Protocol):

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from tqdm import tqdm
 
-from autotune.execution.executors import Executor, RunSpec
-from autotune.execution.opaque import check_unchanged
-from autotune.execution.processes import SolverError
+from autotune.errors import SolverError
+from autotune.execution.executors import Executor
+from autotune.execution.instances import check_unchanged
+from autotune.execution.spec import RunSpec
 from autotune.execution.store import RunStore, StoredRun, machine
 
 

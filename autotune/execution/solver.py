@@ -10,9 +10,9 @@ from autotune.algorithms.options import NO_OPTIONS, SearchOptions
 from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
-from autotune.execution.command import CommandSolver
-from autotune.execution.function import FunctionSolver
-from autotune.execution.instance_files import AnyInstance
+from autotune.execution.external.command import CommandSolver
+from autotune.execution.external.function import FunctionSolver
+from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 
 

@@ -15,7 +15,7 @@ import msgspec
 
 from autotune.algorithms.result import Outcome
 from autotune.errors import InputError
-from autotune.execution.answers import REJECTED
+from autotune.execution.external.answers import REJECTED
 from autotune.files import check_format
 
 T = TypeVar("T")

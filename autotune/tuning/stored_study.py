@@ -11,8 +11,8 @@ from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.limits import untimed
+from autotune.execution.external.limits import untimed
+from autotune.execution.instances import AnyInstance
 from autotune.selection.portfolio import open_portfolio
 from autotune.tuning.grouping import Grouper
 from autotune.tuning.model.importance import importance

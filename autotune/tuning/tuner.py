@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_limits
 
 from autotune.catalog.lookup import find_card
 from autotune.errors import InputError, Interrupted
-from autotune.execution.executors import Executor, RunSpec
+from autotune.execution.executors import Executor
 from autotune.execution.runs import progress_bar, run_missing
+from autotune.execution.spec import RunSpec
 from autotune.execution.store import StoredRun
 from autotune.selection.portfolio import FILE, Portfolio
 from autotune.text import listed

@@ -13,7 +13,7 @@ import pytest
 import autotune
 from autotune import InputError
 from autotune.cli import main
-from autotune.execution import executors
+from autotune.execution.solver import run_solver
 from autotune.problem.generators import generate
 from autotune.problem.writers import write_mdplib
 from autotune.tuning.stored_study import StoredStudy
@@ -48,7 +48,7 @@ def calls(monkeypatch):
     class Calls(list):
         stop = None
 
-    def counted(card, instance, params, budget, seed, options, run_solver=executors.run_solver):
+    def counted(card, instance, params, budget, seed, options):
         if len(made) == made.stop:
             raise KeyboardInterrupt
         if budget.iterations == 300:  # not a pilot run, which looks for the fair budget
@@ -56,7 +56,7 @@ def calls(monkeypatch):
         return run_solver(card, instance, params, budget, seed, options)
 
     made = Calls()
-    monkeypatch.setattr(executors, "run_solver", counted)
+    monkeypatch.setattr("autotune.execution.spec.run_solver", counted)
     return made
 
 

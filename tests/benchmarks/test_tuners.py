@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from autotune.catalog.irace import read_parameters
+from autotune.catalog.irace.parameters import read_parameters
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import spelled
 

@@ -1,7 +1,7 @@
 import pytest
 
 from autotune.catalog.command import fill
-from autotune.catalog.irace import read_parameters
+from autotune.catalog.irace.parameters import read_parameters
 from autotune.errors import InputError
 
 PARAMETERS = """

@@ -7,9 +7,9 @@ import pytest
 
 import autotune
 from autotune.algorithms.budget import Budget
-from autotune.execution import limits, processes
-from autotune.execution.opaque import OpaqueInstance
-from autotune.execution.processes import SolverError
+from autotune.errors import SolverError
+from autotune.execution.external import limits, processes
+from autotune.execution.instances import OpaqueInstance
 from autotune.execution.solver import run_solver
 
 

@@ -10,10 +10,10 @@ import pytest
 import autotune
 from autotune.algorithms.budget import Budget
 from autotune.catalog.lookup import find_card
-from autotune.execution import executors
-from autotune.execution.executors import RunSpec, open_executor
+from autotune.execution.executors import open_executor
 from autotune.execution.runs import run_missing
 from autotune.execution.solver import run_solver
+from autotune.execution.spec import RunSpec
 from autotune.execution.store import open_store
 from autotune.problem.generators import generate
 
@@ -46,7 +46,9 @@ def test_each_job_gets_its_own_outcome(store, jobs):
 
 def test_only_missing_runs_are_made_and_a_stored_one_comes_back_whole(store, monkeypatch):
     seeds = []
-    monkeypatch.setattr(executors, "run_solver", lambda *run: seeds.append(run[4]) or run_solver(*run))
+    monkeypatch.setattr(
+        "autotune.execution.spec.run_solver", lambda *run: seeds.append(run[4]) or run_solver(*run)
+    )
     with open_executor() as executor:
         first = list(run_missing(JOBS[:3], store, executor))
         second = list(run_missing(JOBS[:5], store, executor))
@@ -55,7 +57,7 @@ def test_only_missing_runs_are_made_and_a_stored_one_comes_back_whole(store, mon
 
 def test_threads_run_at_the_same_time(monkeypatch):
     together = threading.Barrier(3, timeout=60)
-    monkeypatch.setattr(executors, "run_solver", lambda *_: together.wait())
+    monkeypatch.setattr("autotune.execution.spec.run_solver", lambda *_: together.wait())
     with open_executor(3) as executor:
         for job in JOBS[:9]:
             executor.submit(job)

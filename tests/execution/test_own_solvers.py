@@ -14,8 +14,9 @@ import psutil
 import pytest
 
 from autotune.algorithms.budget import Budget
-from autotune.execution.opaque import OpaqueInstance
-from autotune.execution.processes import SolverError, end_children
+from autotune.errors import SolverError
+from autotune.execution.external.processes import end_children
+from autotune.execution.instances import OpaqueInstance
 from autotune.execution.solver import run_solver
 
 both = pytest.mark.parametrize("kind", ["function", "command"])

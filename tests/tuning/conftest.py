@@ -12,9 +12,8 @@ from optuna.storages import InMemoryStorage
 
 import autotune
 from autotune.algorithms.result import Improvement, Outcome
-from autotune.execution import executors
-from autotune.execution.answers import timed_outcome
-from autotune.execution.processes import SolverError
+from autotune.errors import SolverError
+from autotune.execution.external.answers import timed_outcome
 from autotune.problem.generators import generate
 from autotune.tuning import tuner
 from autotune.tuning.study.trial_writer import TrialWriter
@@ -103,7 +102,7 @@ class Lab:
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
     lab = Lab(tmp_path)
-    monkeypatch.setattr(executors, "run_solver", lab.run_solver)
+    monkeypatch.setattr("autotune.execution.spec.run_solver", lab.run_solver)
     return lab
 
 

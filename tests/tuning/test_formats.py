@@ -16,6 +16,7 @@ from autotune.building.assembly import assemble
 from autotune.building.builder import build
 from autotune.building.plan import read_plan
 from autotune.execution import executors
+from autotune.execution.solver import run_solver
 from autotune.execution.store import open_store
 from autotune.problem.objectives import OBJECTIVES
 from autotune.selection.portfolio import open_portfolio
@@ -57,8 +58,10 @@ def released(tmp_path):
 
 @pytest.fixture
 def made(monkeypatch):
-    runs, run_solver = [], executors.run_solver
-    monkeypatch.setattr(executors, "run_solver", lambda *run: runs.append(run) or run_solver(*run))
+    runs = []
+    monkeypatch.setattr(
+        "autotune.execution.spec.run_solver", lambda *run: runs.append(run) or run_solver(*run)
+    )
     return runs
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import autotune
 from autotune.catalog.configurations import read_configurations
-from autotune.catalog.irace import read_parameters
+from autotune.catalog.irace.parameters import read_parameters
 from autotune.catalog.lookup import card_in
 from autotune.tuning.stored_study import StoredStudy
 

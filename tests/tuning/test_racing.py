@@ -6,7 +6,7 @@ import optuna
 import pytest
 
 import autotune
-from autotune.execution import executors
+from autotune.execution.solver import run_solver
 from autotune.problem.generators import generate
 from autotune.tuning.stored_study import StoredStudy
 
@@ -95,7 +95,7 @@ def test_each_budget_gets_its_own_settings(lab, monkeypatch):
         lab.truth = lambda solver, params: 6 * abs(params["x"] - (0.9 if budget.time > 1 else 0.4))
         return lab.run_solver(card, instance, params, budget, seed)
 
-    monkeypatch.setattr(executors, "run_solver", run)
+    monkeypatch.setattr("autotune.execution.spec.run_solver", run)
     lab.tune(200, time=[10, 0.1], iterations=None)
     for time, best in (0.1, 0.4), (8, 0.9):
         choice = autotune.recommend(lab.instances[0], time=time, portfolio=lab.out, card=lab.card())
@@ -159,13 +159,13 @@ def test_a_study_stops_early_when_every_run_fails(lab):
 
 
 def test_runs_far_behind_of_a_real_solver_are_capped(tmp_path, monkeypatch):
-    runs, run_solver = [], executors.run_solver
+    runs = []
 
     def watched(*arguments):
         runs.append((arguments, run_solver(*arguments)))
         return runs[-1][1]
 
-    monkeypatch.setattr(executors, "run_solver", watched)
+    monkeypatch.setattr("autotune.execution.spec.run_solver", watched)
     instance = generate("mdg-b", 600, 120)
     portfolio = autotune.tune(
         instance, solvers="tabu", iterations=40_000, runs=80, out=tmp_path, progress=False

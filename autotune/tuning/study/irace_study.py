@@ -6,10 +6,10 @@ from typing import Any
 
 from autotune.catalog.command import shell_words
 from autotune.catalog.expression import plain
+from autotune.catalog.irace.options import Options, read_options
 from autotune.catalog.irace_card import scenario_card
-from autotune.catalog.irace_options import Options, read_options
 from autotune.errors import InputError
-from autotune.execution.opaque import ListedInstance
+from autotune.execution.instances import ListedInstance
 from autotune.files import read_text
 
 OWN_SETTINGS = {"solvers": "--solver", "objective": "--objective", "time": "--time"}

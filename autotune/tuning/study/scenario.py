@@ -12,8 +12,8 @@ from autotune.catalog.lookup import find_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
 from autotune.errors import InputError, whole_number
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.limits import untimed
+from autotune.execution.external.limits import untimed
+from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 from autotune.problem.objectives import find_objective
 from autotune.schema import LARGEST

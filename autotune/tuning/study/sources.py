@@ -14,8 +14,7 @@ import numpy as np
 
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.opaque import ListedInstance, ObjectInstance, OpaqueInstance
+from autotune.execution.instances import AnyInstance, ListedInstance, ObjectInstance, OpaqueInstance
 from autotune.files import write_atomically
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.generators import generate

@@ -8,8 +8,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from autotune.algorithms.budget import Budget
-from autotune.catalog.irace_options import read_options
-from autotune.catalog.irace_runner import configuration_id
+from autotune.catalog.irace.options import read_options
+from autotune.catalog.irace.runner import configuration_id
 from autotune.catalog.space import Params
 from autotune.execution.solver import run_solver
 from autotune.files import write_atomically

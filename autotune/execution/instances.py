@@ -10,6 +10,7 @@ from typing import Any
 
 from autotune.errors import InputError
 from autotune.execution.pickling import portable
+from autotune.problem.instance import Instance
 
 ALWAYS_HASHED = 1 << 16  # bytes. A file this small can be rewritten within one tick of its dates
 
@@ -109,6 +110,7 @@ class ObjectInstance:
 
 
 Opaque = OpaqueInstance | ListedInstance | ObjectInstance
+AnyInstance = Instance | Opaque
 
 
 def check_unchanged(instance: object) -> None:

@@ -10,12 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from autotune.errors import InputError
-from autotune.execution.opaque import ListedInstance, ObjectInstance, Opaque, OpaqueInstance
-from autotune.execution.reaper import reaper
+from autotune.execution.external.reaper import reaper
+from autotune.execution.instances import AnyInstance, ListedInstance, ObjectInstance, OpaqueInstance
 from autotune.files import write_atomically
 from autotune.problem.instance import Instance
-
-AnyInstance = Instance | Opaque
 
 _folders: weakref.WeakKeyDictionary[AnyInstance, Path] = weakref.WeakKeyDictionary()
 _writing = threading.Lock()

@@ -12,11 +12,12 @@ from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.command import fill
 from autotune.catalog.space import Params
-from autotune.execution import limits
-from autotune.execution.answers import Answer, check_answer, timed_outcome
-from autotune.execution.instance_files import AnyInstance, text_file
-from autotune.execution.opaque import ListedInstance
-from autotune.execution.processes import Child, Overrun, RunFailure, SolverError
+from autotune.errors import SolverError
+from autotune.execution.external import limits
+from autotune.execution.external.answers import Answer, check_answer, timed_outcome
+from autotune.execution.external.instance_files import text_file
+from autotune.execution.external.processes import Child, Overrun, RunFailure
+from autotune.execution.instances import AnyInstance, ListedInstance
 from autotune.problem.instance import Instance
 
 

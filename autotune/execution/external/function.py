@@ -16,11 +16,11 @@ from autotune.algorithms.budget import Budget
 from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
-from autotune.execution import limits
-from autotune.execution.answers import Answer, check_answer, timed_outcome
-from autotune.execution.instance_files import AnyInstance, pickle_file, text_file
-from autotune.execution.opaque import ObjectInstance
-from autotune.execution.processes import TERM_WAIT, Child, Overrun, RunFailure
+from autotune.execution.external import limits
+from autotune.execution.external.answers import Answer, check_answer, timed_outcome
+from autotune.execution.external.instance_files import pickle_file, text_file
+from autotune.execution.external.processes import TERM_WAIT, Child, Overrun, RunFailure
+from autotune.execution.instances import AnyInstance, ObjectInstance
 from autotune.problem.instance import Instance
 
 LOAD_LIMIT = 300.0  # seconds for importing the function and loading an instance, which no budget counts

@@ -6,7 +6,8 @@ from dataclasses import replace
 from autotune.algorithms.budget import Budget
 from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
-from autotune.execution.processes import Overrun, RunFailure, SolverError, Stopwatch
+from autotune.errors import SolverError
+from autotune.execution.external.processes import Overrun, RunFailure, Stopwatch
 
 GRACE = 3.0  # seconds for starting and reading, on top of twice the time budget
 UNTIMED_LIMIT = 600.0  # seconds, where the budget has no time

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from autotune.catalog.irace_conditions import as_when, with_choices_as_text
+from autotune.catalog.irace.conditions import as_when, with_choices_as_text
 from autotune.catalog.parameter import MAX_DIGITS, Parameter, read_parameter
 from autotune.catalog.r_syntax import TOKEN
 from autotune.catalog.space import Space

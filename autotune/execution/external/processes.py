@@ -10,7 +10,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from autotune.execution.reaper import reaper, signal_session
+from autotune.errors import SolverError
+from autotune.execution.external.reaper import reaper, signal_session
 
 POLL = 0.05  # seconds between looks at a silent child
 PAUSE = 1.0  # seconds between two looks that show this process to have been suspended
@@ -20,10 +21,6 @@ KEPT_OUTPUT = 4 << 20  # bytes kept of each stream: enough for the longest answe
 QUOTED_OUTPUT = 600  # characters of each stream in an error
 
 _interrupts = 0
-
-
-class SolverError(Exception):
-    """A user's solver crashed, overran or gave no valid answer. The message says which, with its output."""
 
 
 class RunFailure(Exception):

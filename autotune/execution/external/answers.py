@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from autotune.algorithms.budget import Budget
 from autotune.algorithms.result import Improvement, Outcome
 from autotune.catalog.card import Card
-from autotune.execution.instance_files import AnyInstance
-from autotune.execution.limits import cutoff
-from autotune.execution.processes import RunFailure
+from autotune.execution.external.limits import cutoff
+from autotune.execution.external.processes import RunFailure
+from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 
 REJECTED = "gave Inf in place of a number, which rejects its configuration"

@@ -1,0 +1,1 @@
+"""Users' functions and commands as solvers: their processes, time limits, files and answers."""
