@@ -192,6 +192,7 @@ def _source(card: Card) -> tuple[Path, str, int]:
 
 
 @atexit.register
-def _end_idle() -> None:
+def end_idle_workers() -> None:
+    """The next run loads its function anew, with any edit of the modules that it imports."""
     while _idle:
         _idle.pop().end()
