@@ -14,7 +14,7 @@ from optuna.trial import TrialState
 import autotune
 from autotune.errors import Interrupted
 from autotune.tuning import tuner
-from autotune.tuning.study import storage
+from autotune.tuning.study import trial_writer as storage
 
 DEFAULTS = {"x": 0.1, "rate": 1e-7, "mode": "a"}
 
