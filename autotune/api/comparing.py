@@ -20,7 +20,7 @@ from autotune.comparison.references import read_best_known
 from autotune.comparison.running import latest_experiment, measure, run_experiment
 from autotune.errors import InputError, Interrupted, whole_number
 from autotune.execution.executors import open_executor
-from autotune.problem.instance import Instance
+from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
 from autotune.report.entry_comparison import comparison_of
@@ -141,6 +141,11 @@ def compare(
     known = read_best_known(Path(best_known)) if best_known else []
     in_python = any(each and each.code for each in (*own, *(entry.card for entry in rivals)))
     instances = open_instances(study, solved, data, reading, known, in_python)
+    earlier = latest_experiment(home)
+    recorded = {
+        each.fingerprint for each in (*(earlier.cases if earlier else ()), *(study.train if study else ()))
+    }
+    instances = [as_recorded(each, recorded) for each in instances]
     experiment, cards = asked.plan(instances)
     seeds = len(experiment.cases[0].seeds)
     flags = without_none(card=card, best_known=best_known, seeds=seeds, ablation=ablation, out=out)

@@ -14,7 +14,7 @@ from autotune.comparison.experiment import Case, Experiment
 from autotune.comparison.references import BestKnown, find
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
-from autotune.problem.instance import Instance
+from autotune.problem.instance import Instance, as_computed
 from autotune.problem.loading import load
 from autotune.selection.features import Features
 from autotune.text import one_line
@@ -86,7 +86,8 @@ def _case(training: Training, instance: AnyInstance, seeds: int) -> Case:
     prints, sizes = {instance.fingerprint}, {}
     if isinstance(instance, Instance):  # the same distances with another m are no test either
         other_sizes = {each.m for each in training.instances if each.n == instance.n} - {instance.m}
-        prints |= {load(instance, m).fingerprint for m in other_sizes}
+        forms = (instance, as_computed(instance)) if other_sizes else ()
+        prints |= {load(form, m).fingerprint for form in forms for m in other_sizes}
         sizes = {key: getattr(instance, key) for key in ("n", "m", "random_value")}
     trained_on = any(each.fingerprint in prints for each in training.instances)
     return Case(one_line(instance.name), instance.name, instance.fingerprint, fresh, trained_on, **sizes)

@@ -81,9 +81,9 @@ class Bits(MetricSpace):
                 return np.maximum(1 - both / np.sqrt(own * other), 0)
         return self.metric.finish(differing)
 
-    def digest(self) -> str:
+    def computed_digest(self) -> str:
         if not self.lazy or self.n * self.width <= CELL_LIMIT:
-            return super().digest()
+            return super().computed_digest()
         content = hashlib.sha256(f"{self.metric.name} {self.shape}".encode())
         content.update(self.words.data)  # as doubles, these would take minutes
         return content.hexdigest()

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from autotune.errors import InputError
 from autotune.problem.distances import Distances
 from autotune.problem.metrics import PRECOMPUTED
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, find_objective
+from autotune.problem.points import Points
 from autotune.problem.readers import read
 from autotune.problem.readers.fingerprints import read_bits
 from autotune.problem.readers.items import Choices, Items
@@ -59,6 +60,7 @@ class Instance:
     table: pd.DataFrame | None = field(default=None, repr=False)  # the user's rows, one per item
     reading: str = field(default="", repr=False)  # one line on how the input was understood
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    digest: str | None = field(default=None, repr=False)  # of the distances, where a stored study has its own
 
     def __post_init__(self) -> None:
         find_objective(self.objective)
@@ -224,9 +226,23 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the distances, m and objective: the same under any name and in any file format."""
-        content = f"{self.distances.digest()} {self.m} {self.objective}"
+        """A hash of the distances, m and objective: the same under any name and on any CPU."""
+        content = f"{self.digest or self.distances.digest()} {self.m} {self.objective}"
         return hashlib.sha256(content.encode()).hexdigest()[:24]
+
+
+def as_computed(instance: Instance) -> Instance:
+    """With the fingerprint of the distances as this machine computes them, which a saved matrix has."""
+    if not isinstance(instance.distances, Points):
+        return instance
+    return replace(instance, digest=instance.distances.computed_digest())
+
+
+def as_recorded(instance: Any, fingerprints: Collection[str]) -> Any:
+    """With its fingerprint among these, which up to version 0.2.0 hashed the computed distances."""
+    if not (fingerprints and isinstance(instance, Instance)) or instance.fingerprint in fingerprints:
+        return instance
+    return former if (former := as_computed(instance)).fingerprint in fingerprints else instance
 
 
 def assemble(items: Items, m: Any, objective: str, name: str) -> Instance:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -70,12 +71,17 @@ class MetricSpace(ABC):
             return self._stored.values
 
     def digest(self) -> str:
-        """The same for the same numbers, however they are stored."""
-        if not self.lazy:
-            return Matrix(self.matrix()).digest()
+        """The same for the same numbers, however they are stored, and on every kind of CPU."""
+        return self.computed_digest()
+
+    def computed_digest(self) -> str:
+        """Of the distances as this machine computes them, or of the rows where those are too many."""
+        return self._rows_digest(self.rows) if self.lazy else Matrix(self.matrix()).digest()
+
+    def _rows_digest(self, rows: Callable[[slice], np.ndarray]) -> str:
         content = hashlib.sha256(f"{self.metric.name} {self.shape}".encode())
         for part in row_slices(*self.shape):
-            content.update(np.ascontiguousarray(self.rows(part) + 0.0).data)
+            content.update(np.ascontiguousarray(rows(part) + 0.0).data)
         return content.hexdigest()
 
     @cached_property
@@ -93,6 +99,7 @@ class Points(MetricSpace):
 
     values: np.ndarray
     metric: Metric
+    degrees: np.ndarray | None = None  # the latitudes and longitudes from which `values` were prepared
 
     @classmethod
     def of(cls, values: np.ndarray, metric: Metric) -> Points:
@@ -101,7 +108,8 @@ class Points(MetricSpace):
             _fits_single(values[part]) for part in row_slices(*values.shape)
         ):
             return cls(np.array(values, np.float32, order="C"), metric)
-        return cls(metric.prepare(np.array(values, np.float64, order="C")), metric)
+        doubles = np.array(values, np.float64, order="C")
+        return cls(metric.prepare(doubles), metric, doubles if metric.name == "haversine" else None)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -141,9 +149,23 @@ class Points(MetricSpace):
                 block[top : top + height, left : left + width] = tile
         return block
 
+    def digest(self) -> str:
+        """Sines differ by CPU in their last bit, and so do SciPy's sums where it fuses them with products."""
+        if self.degrees is not None:
+            return self._rows_digest(self.degrees.__getitem__)
+        fused = self.metric.term == "sqeuclidean" and self._summed is scipy_sum
+        if self.lazy or self.metric.embed or (fused and self.shape[1] > NARROW_COLUMNS):
+            return self._rows_digest(self.rows)
+        if not fused:
+            return self.computed_digest()
+        content = hashlib.sha256()  # that of the matrix, so that a file of these distances is recognised
+        for part in row_slices(self.n, self.n):
+            content.update(self.metric.between(self.values[part], self.values, numpy_sum).data)
+        return content.hexdigest()
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel to a worker without the matrix."""
-        return Points, (self.values, self.metric)
+        return Points, (self.values, self.metric, self.degrees)
 
     @property
     def _single(self) -> bool:

@@ -274,6 +274,7 @@ def _begin(store: StudyStore, scenario: Scenario) -> Scenario:
     if not (old and old.count):
         store.begin(Setup.of(scenario, folder))
         return scenario
+    scenario = scenario.as_recorded({each.fingerprint for each in old.setup.train})
     if not scenario.names_solvers:
         cards = [find_card(solver.name) for solver in old.setup.solvers if not solver.own]
         scenario = replace(scenario, cards=cards or scenario.cards)

@@ -1,7 +1,7 @@
 """What a study is asked to do: solvers, instances, the budgets of a run, a number of runs and a seed."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError, whole_number
 from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
-from autotune.problem.instance import Instance
+from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import find_objective
 from autotune.schema import LARGEST
 from autotune.selection.feature_selector import Row
@@ -45,6 +45,12 @@ class Scenario:
     )
     starts: dict[str, list[Params]] = field(default_factory=dict)  # by solver
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
+
+    def as_recorded(self, fingerprints: set[str]) -> "Scenario":
+        """With the instances under the fingerprints that a stored study has for them."""
+        train = {each.fingerprint: as_recorded(each, fingerprints) for each in self.train}
+        features = {train[key].fingerprint: row for key, row in self.features.items()}
+        return replace(self, train=list(train.values()), features=features)
 
 
 def read_scenario(data: Any, given: dict[str, Any], reading: dict[str, Any]) -> Scenario:

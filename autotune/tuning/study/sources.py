@@ -18,7 +18,7 @@ from autotune.execution.instances import AnyInstance, ListedInstance, ObjectInst
 from autotune.files import write_atomically
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.generators import generate
-from autotune.problem.instance import Instance
+from autotune.problem.instance import Instance, as_computed, as_recorded
 from autotune.problem.loading import instance_files, load
 from autotune.text import one_line
 
@@ -65,10 +65,12 @@ class InstanceSource:
                 f"{instance.name}: {instance.n:,} test points are too many to keep in the study. "
                 "Save them to a file, and give its path."
             )
-        path = folder / f"test-{instance.fingerprint}.npy"
+        saved = as_computed(instance).fingerprint
+        path = folder / f"test-{saved}.npy"
         if not path.exists():
             np.save(content := io.BytesIO(), instance.matrix)
             write_atomically(path, content.getvalue())
+        record |= {"fingerprint": saved, "digest": instance.digest or instance.distances.digest()}
         return record | {"paths": [path.name], "options": {"m": instance.m, "metric": "precomputed"}}
 
 
@@ -86,13 +88,17 @@ def recall(record: dict[str, Any], folder: Path, objective: str) -> AnyInstance:
         file = OpaqueInstance(record["file"]) if record["file"] else None
         instance: AnyInstance = ListedInstance(record["name"], tuple(record["words"]), record["number"], file)
     else:
-        instance = InstanceSource(found, record["options"]).open(objective)
+        instance = as_recorded(
+            InstanceSource(found, record["options"]).open(objective), [record["fingerprint"]]
+        )
     if instance.fingerprint != record["fingerprint"]:
         raise InputError(
             f"{found or record['name']}: this test instance has changed since the study. "
             "Name it as an input to use it as it is now."
         )
-    return replace(instance, name=record["name"]) if isinstance(instance, Instance) else instance
+    if not isinstance(instance, Instance):
+        return instance
+    return replace(instance, name=record["name"], digest=record.get("digest", instance.digest))
 
 
 def sources_of(
