@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from autotune.api.solving import solve
     from autotune.api.tuning import tune
     from autotune.errors import InputError
+    from autotune.formats.loading import load
     from autotune.problem.instance import Instance
-    from autotune.problem.loading import load
     from autotune.report.comparison import Comparison
     from autotune.selection.portfolio import Portfolio
     from autotune.selection.selector import Recommendation
@@ -52,7 +52,7 @@ _HOMES = {
     "Solver": "api.own_solver",
     "compare": "api.comparing",
     "learn": "api.learning",
-    "load": "problem.loading",
+    "load": "formats.loading",
     "recommend": "api.recommending",
     "score": "api.scoring",
     "solve": "api.solving",

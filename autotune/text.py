@@ -12,3 +12,9 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: list[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def quoted(text: object) -> str:
+    """A user's text for a message: short, on one line, and with no control characters."""
+    shown = one_line(str(text)[:61])
+    return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'

@@ -25,7 +25,7 @@ TABLES = {
 }
 READERS = {"autotune": "autotune.load(path, 2)", "pandas": "pandas.read_csv(path)"}
 SCRIPT = """
-import resource, sys, time, autotune, pandas, autotune.problem.loading, autotune.problem.readers.tables
+import resource, sys, time, autotune, pandas, autotune.formats.loading, autotune.formats.tables.shapes
 path, start = sys.argv[1], time.process_time()
 {call}
 print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)

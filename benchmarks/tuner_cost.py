@@ -19,8 +19,8 @@ from autotune.algorithms.budget import Budget
 from autotune.catalog.lookup import find_card
 from autotune.execution.score import gap
 from autotune.execution.solver import run_solver
+from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import generate
-from autotune.problem.writers import write_mdplib
 
 
 def timed_tune(instances, **keywords):

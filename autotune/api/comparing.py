@@ -20,6 +20,7 @@ from autotune.comparison.references import read_best_known
 from autotune.comparison.running import latest_experiment, measure, run_experiment
 from autotune.errors import InputError, Interrupted, whole_number
 from autotune.execution.executors import open_executor
+from autotune.formats.items import checked
 from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
@@ -49,14 +50,7 @@ def compare(
     progress: bool = True,
     m: int | None = None,
     objective: str | None = None,
-    metric: str | None = None,
-    id: str | None = None,
-    columns: Sequence[str] | None = None,
-    drop: Sequence[str] | None = None,
-    scale: str | None = None,
-    format: str | None = None,
-    header: bool | None = None,
-    missing: Any = None,
+    **reading: Any,
 ) -> Comparison:
     """Run a study's tuned and default settings side by side, or any `entries`, and write a report.
 
@@ -91,7 +85,7 @@ def compare(
         Runs at a time; -1 is one for each core.
     progress : bool, default True
         Show a progress bar.
-    m, objective, metric, id, columns, drop, scale, format, header, missing : optional
+    m, objective, **reading
         How to read `data`, as for `load`. By default it is read as the training tables were.
 
     Returns
@@ -115,8 +109,7 @@ def compare(
     """
     check_figure_format(figures)
     entries = None if isinstance(entries, list | tuple | Mapping) and not entries else entries
-    reading = without_none(m=m, metric=metric, id=id, columns=columns, drop=drop, scale=scale)
-    reading |= without_none(format=format, header=header, missing=missing)
+    reading = without_none(m=m, **checked(reading))
     design = without_none(seeds=seeds, ablation=ablation, time=time, iterations=iterations)
     if redraw:
         if given := without_none(INPUT=data, entry=entries) | design | reading:

@@ -12,9 +12,9 @@ from autotune.algorithms.result import Result
 from autotune.api.arguments import PathLike
 from autotune.errors import InputError
 from autotune.files import write_atomically
+from autotune.formats.writers import write_chosen
 from autotune.problem.instance import Instance
 from autotune.problem.neighbours import nearest
-from autotune.problem.writers import write_chosen
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -78,7 +78,7 @@ class Outputs:
 
     def _check_table(self, rows: int, columns: int) -> None:
         if self.table is not None:
-            from autotune.problem.chosen import check_table
+            from autotune.formats.chosen import check_table
 
             check_table(self.table, rows, columns)
 

@@ -89,7 +89,7 @@ def recommend(
     elif n is not None or density is not None:
         raise InputError("n and density are taken from the input. Give an input, or n, m and density.")
     else:
-        from autotune.problem.loading import load
+        from autotune.formats.loading import load
 
         instance = load(data, m, objective, **reading)
         measured, objective = sample_features(instance), instance.objective

@@ -8,8 +8,8 @@ import numpy as np
 
 from autotune.algorithms.baselines import greedy_and_bound
 from autotune.errors import InputError
+from autotune.formats.loading import load_quietly
 from autotune.problem.identifiers import ItemFinder
-from autotune.problem.loading import load_quietly
 from autotune.problem.neighbours import nearest
 
 

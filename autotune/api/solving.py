@@ -22,11 +22,11 @@ from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError, SolverError
 from autotune.execution.solver import run_solver
-from autotune.problem.bonus import Bonus
+from autotune.formats.bonus import Bonus
+from autotune.formats.loading import load_quietly
 from autotune.problem.constraints import Constraints, constrain, constrain_items
 from autotune.problem.groups import Quota
 from autotune.problem.instance import Instance
-from autotune.problem.loading import load_quietly
 from autotune.problem.remainder import Remainder
 from autotune.selection.portfolio import open_portfolios
 

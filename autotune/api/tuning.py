@@ -8,6 +8,7 @@ from autotune.api.arguments import PathLike, without_none
 from autotune.api.own_solver import Solver, card_of
 from autotune.errors import InputError
 from autotune.execution.executors import open_executor
+from autotune.formats.items import checked
 from autotune.selection.portfolio import Portfolio, open_portfolio
 from autotune.tuning.study.irace_study import read_irace_study
 from autotune.tuning.study.scenario import read_scenario
@@ -40,14 +41,7 @@ def tune(
     portfolio: Portfolio | PathLike | None = None,
     sampler: "BaseSampler | str | None" = None,
     progress: bool = True,
-    metric: str | None = None,
-    id: str | None = None,
-    columns: Sequence[str] | None = None,
-    drop: Sequence[str] | None = None,
-    scale: str | None = None,
-    format: str | None = None,
-    header: bool | None = None,
-    missing: Any = None,
+    **reading: Any,
 ) -> Portfolio:
     """Tune solvers on training instances, and return their portfolio. Called again, it resumes.
 
@@ -64,7 +58,7 @@ def tune(
         Built-in solvers, or cards. By default, those that the folder has, or the objective's usual one.
     irace : path, optional
         An irace scenario, in place of `data`, `solvers`, `time` and `test`.
-    m, objective, metric, id, columns, drop, scale, format, header, missing : optional
+    m, objective, **reading
         How to read the instances, as for `load`.
     time, iterations : number or list of numbers, optional
         The budget of a run; 0.1 s by default. Each of several budgets is tuned for apart. With
@@ -124,8 +118,7 @@ def tune(
         start=start,
         features=features,
     )
-    reading = without_none(m=m, metric=metric, id=id, columns=columns, drop=drop, scale=scale)
-    reading |= without_none(format=format, header=header, missing=missing)
+    reading = without_none(m=m, **checked(reading))
     warm = (
         Portfolio()
         if portfolio == NO_PORTFOLIO and not Path(NO_PORTFOLIO).exists()

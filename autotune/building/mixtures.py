@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import coo_array, csr_array
 
+from autotune.problem.bits import compact_points
 from autotune.problem.distances import Distances, Matrix
 from autotune.problem.instance import Instance
 from autotune.problem.quotas import Quotas
-from autotune.problem.readers.features import stored
 from autotune.problem.sparse import Sparse, as_stored, is_sparse
 
 Values = Callable[[Generator, int], np.ndarray]
@@ -124,7 +124,7 @@ def _points(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str
         ["euclidean", "manhattan", "cosine"], p=[0.55, 0.15, 0.3] if columns > 2 else [0.8, 0.2, 0]
     )
     return _perhaps_noisy(
-        rng, stored(x, str(metric), "points"), objective, [str(shape), str(metric), str(columns)]
+        rng, compact_points(x, str(metric), "points"), objective, [str(shape), str(metric), str(columns)]
     )
 
 
@@ -138,7 +138,7 @@ def _bits(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]
         rng.random(own.shape) < rng.uniform(0.15, 1), own, parents[rng.integers(len(parents), size=n)]
     )
     metric = str(rng.choice(["jaccard", "hamming"], p=[0.7, 0.3]))
-    return _perhaps_noisy(rng, stored(x, metric, "bits"), objective, [metric, str(columns)])
+    return _perhaps_noisy(rng, compact_points(x, metric, "bits"), objective, [metric, str(columns)])
 
 
 def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from autotune.report.comparison import Comparison
 
 
+@options.reads()
 def compare(
     folder: Annotated[
         Path | None,
@@ -48,23 +49,15 @@ def compare(
     card: options.Cards = None,
     m: options.Size = None,
     objective: options.Objective = None,
-    metric: options.Metric = None,
-    id: options.IdColumn = None,
-    columns: options.Columns = None,
-    drop: options.Drop = None,
-    scale: options.Scale = None,
-    format: options.Format = None,
-    header: options.Header = None,
-    missing: options.Missing = None,
     json: options.Json = False,
+    **reading: Any,
 ) -> None:
     """Test whether tuned settings beat the defaults, or compare any entries, and write a report."""
     from autotune.api import comparing
 
     keywords: dict[str, Any] = {"seeds": seeds, "time": time, "iterations": iterations, "ablation": ablation}
     keywords |= {"best_known": best_known, "figures": figures, "card": card, "objective": objective}
-    keywords |= {"m": m, "metric": metric, "id": id, "columns": columns, "drop": drop, "scale": scale}
-    keywords |= {"format": format, "header": header, "missing": missing or None}
+    keywords |= {"m": m, **reading}
     try:
         comparison = comparing.compare(
             folder, inputs, entries=entry, out=out, redraw=redraw, jobs=jobs, **keywords

@@ -24,7 +24,8 @@ def generate(
     seed: Annotated[int, Option(metavar="K", help="The same seed gives the same instance.")] = 0,
 ) -> None:
     """Write a random instance of a family as an MDPLIB file."""
-    from autotune.problem import generators, objectives, writers
+    from autotune.formats import writers
+    from autotune.problem import generators, objectives
 
     instance = generators.generate(family, n, m, density, seed)
     writers.write_mdplib(instance, out)

@@ -1,7 +1,11 @@
 """Options and output that several commands share."""
 
+import inspect
 import json
 import sys
+from collections.abc import Callable
+from functools import update_wrapper
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,24 +15,6 @@ from autotune.text import one_line
 
 Size = Annotated[float | None, Option("-m", metavar="M", help="How many items to choose.")]
 Objective = Annotated[str | None, Option(metavar="NAME", help="max-sum (the default) or max-min.")]
-Metric = Annotated[str | None, Option(metavar="NAME", help="A metric for points, or precomputed.")]
-IdColumn = Annotated[str | None, Option("--id", metavar="COLUMN", help="The column that labels the items.")]
-Columns = Annotated[list[str] | None, Option(metavar="A,B", help="Use these columns only.")]
-Drop = Annotated[list[str] | None, Option(metavar="A,B", help="Leave these columns out.")]
-Scale = Annotated[str | None, Option(metavar="NAME", help="How to scale columns: none, standard or range.")]
-Format = Annotated[
-    str | None,
-    Option(
-        metavar="NAME", help="What the input holds: table, matrix, edges, phylip, ... By default, guessed."
-    ),
-]
-Header = Annotated[
-    bool | None,
-    Option("--header/--no-header", help="Whether the first row names the columns. By default, guessed."),
-]
-Missing = Annotated[
-    list[str] | None, Option(metavar="CODE", help="A cell that stands for a missing value, such as -9.")
-]
 Cards = Annotated[
     list[Path] | None, Option("--card", metavar="PATH", help="The card of a solver of your own.")
 ]
@@ -40,6 +26,38 @@ Portfolios = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+READING = {
+    "metric": (str, Option(metavar="NAME", help="A metric for points, or precomputed.")),
+    "id": (str, Option("--id", metavar="COLUMN", help="The column that labels the items.")),
+    "columns": (list[str], Option(metavar="A,B", help="Use these columns only.")),
+    "drop": (list[str], Option(metavar="A,B", help="Leave these columns out.")),
+    "scale": (str, Option(metavar="NAME", help="How to scale columns: none, standard or range.")),
+    "format": (str, Option(metavar="NAME", help="What the input holds: table, matrix, edges, phylip, ...")),
+    "header": (bool, Option("--header/--no-header", help="Whether the first row names the columns.")),
+    "missing": (list[str], Option(metavar="CODE", help="A cell that stands for a missing value, or none.")),
+}
+Command = Callable[..., None]
+
+
+def reads(*names: str) -> Callable[[Command], Command]:
+    """Give a command these flags of `READING`, or all. It gets those that were used as `**reading`."""
+    flags = {name: READING[name] for name in names or READING}
+
+    def with_flags(command: Command) -> Command:
+        def run(**arguments: Any) -> None:
+            command(**{key: each for key, each in arguments.items() if key not in flags or each is not None})
+
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option])
+            for name, (kind, option) in flags.items()
+        ]
+        update_wrapper(run, command)
+        run.__dict__["__signature__"] = inspect.Signature([*own, *added])
+        return run
+
+    return with_flags
 
 
 def configured(solver: str, source: str) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -10,6 +10,7 @@ from autotune.cli import options
 from autotune.errors import InputError
 
 
+@options.reads()
 def recommend(
     data: Annotated[
         Path | None, Argument(metavar="[INPUT]", help="An instance; or give -n, -m and --density.")
@@ -29,21 +30,13 @@ def recommend(
     time: Annotated[float, Option(metavar="SECONDS", help="The time that the solver will have.")] = 1.0,
     portfolio: options.Portfolios = None,
     card: options.Cards = None,
-    metric: options.Metric = None,
-    id: options.IdColumn = None,
-    columns: options.Columns = None,
-    drop: options.Drop = None,
-    scale: options.Scale = None,
-    format: options.Format = None,
-    header: options.Header = None,
-    missing: options.Missing = None,
     json: options.Json = False,
+    **reading: Any,
 ) -> None:
     """Say which solver and settings suit an instance, and why."""
     from autotune.api import recommending
     from autotune.catalog.space import spelled
 
-    reading = {"metric": metric, "id": id, "columns": columns or None, "drop": drop or None, "scale": scale}
     choice = recommending.recommend(
         data,
         m,
@@ -54,9 +47,6 @@ def recommend(
         time=time,
         portfolio=portfolio,
         card=card or (),
-        format=format,
-        header=header,
-        missing=missing or None,
         **reading,
     )
     if json:

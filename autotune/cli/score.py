@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,29 +11,20 @@ from autotune.cli import options
 from autotune.cli.solve import By
 
 
+@options.reads()
 def score(
     data: Annotated[Path, Argument(metavar="INPUT", help="A table of items, or a file of distances.")],
     pick: Annotated[list[str], Option(metavar="ID|@FILE", help="An item of the subset, or a file of them.")],
     objective: options.Objective = None,
     by: By = None,
-    metric: options.Metric = None,
-    id: options.IdColumn = None,
-    columns: options.Columns = None,
-    drop: options.Drop = None,
-    scale: options.Scale = None,
-    format: options.Format = None,
-    header: options.Header = None,
-    missing: options.Missing = None,
     json: options.Json = False,
+    **reading: Any,
 ) -> None:
     """Measure a subset, beside a random pick, the greedy pick and an upper bound."""
     from autotune.api import scoring
 
     warnings.filterwarnings("ignore", category=UserWarning, module=__name__)  # the score's, shown below
-    reading = {"metric": metric, "id": id, "columns": columns or None, "drop": drop or None, "scale": scale}
-    found = scoring.score(
-        data, pick, objective, by=by, format=format, header=header, missing=missing or None, **reading
-    )
+    found = scoring.score(data, pick, objective, by=by, **reading)
     options.say(found.reading)
     for warning in found.warnings:
         options.say(f"warning: {warning}")

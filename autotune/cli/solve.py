@@ -32,6 +32,7 @@ By = Annotated[
 ]
 
 
+@options.reads()
 def solve(
     data: Annotated[Path, Argument(metavar="INPUT", help="A table of items, or a file of distances.")],
     m: options.Size = None,
@@ -56,14 +57,6 @@ def solve(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set one parameter.")
     ] = None,
     card: options.Cards = None,
-    metric: options.Metric = None,
-    id: options.IdColumn = None,
-    columns: options.Columns = None,
-    drop: options.Drop = None,
-    scale: options.Scale = None,
-    format: options.Format = None,
-    header: options.Header = None,
-    missing: options.Missing = None,
     include: Annotated[
         list[str] | None, Option(metavar="ID|@FILE", help="An item that must be chosen, or a file of them.")
     ] = None,
@@ -97,6 +90,7 @@ def solve(
         Path | None, Option(metavar="FILE", help="Draw the chosen items among the rest: PNG, SVG or PDF.")
     ] = None,
     json: options.Json = False,
+    **reading: Any,
 ) -> None:
     """Choose m items that are as far apart as can be."""
     from autotune.api import solving
@@ -132,14 +126,7 @@ def solve(
         out=out,
         nearest=nearest,
         plot=plot,
-        metric=metric,
-        id=id,
-        columns=columns or None,
-        drop=drop or None,
-        scale=scale,
-        format=format,
-        header=header,
-        missing=missing or None,
+        **reading,
     )
     try:
         result = search()

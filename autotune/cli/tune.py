@@ -1,7 +1,7 @@
 """`autotune tune`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -11,6 +11,7 @@ from autotune.cli.tune_summary import show_study
 from autotune.errors import Interrupted
 
 
+@options.reads()
 def tune(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the study and its portfolio.")],
     inputs: Annotated[
@@ -63,15 +64,8 @@ def tune(
         str | None,
         Option(metavar="NAME", help="What proposes settings: gp (default), tpe, random or module:Class."),
     ] = None,
-    metric: options.Metric = None,
-    id: options.IdColumn = None,
-    columns: options.Columns = None,
-    drop: options.Drop = None,
-    scale: options.Scale = None,
-    format: options.Format = None,
-    header: options.Header = None,
-    missing: options.Missing = None,
     json: options.Json = False,
+    **reading: Any,
 ) -> None:
     """Tune solvers on training instances, and write a portfolio. Run again, it resumes."""
     from autotune.api import tuning
@@ -97,14 +91,7 @@ def tune(
             scheduler=scheduler,
             portfolio=portfolio,
             sampler=sampler,
-            metric=metric,
-            id=id,
-            columns=columns or None,
-            drop=drop or None,
-            scale=scale,
-            format=format,
-            header=header,
-            missing=missing or None,
+            **reading,
         )
     except Interrupted:
         say("Interrupted. The portfolio holds the best so far; the same command resumes the study.")

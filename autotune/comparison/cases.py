@@ -14,8 +14,8 @@ from autotune.comparison.experiment import Case, Experiment
 from autotune.comparison.references import BestKnown, find
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
+from autotune.formats.loading import load
 from autotune.problem.instance import Instance, as_computed
-from autotune.problem.loading import load
 from autotune.selection.features import Features
 from autotune.text import one_line
 from autotune.tuning.stored_study import StoredStudy

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from autotune.problem.distances import CELL_LIMIT, row_slices
-from autotune.problem.metrics import Metric
-from autotune.problem.points import KERNEL_PAIRS, MetricSpace
+from autotune.problem.distances import CELL_LIMIT, check_point_bytes, row_slices
+from autotune.problem.metrics import METRICS, Metric
+from autotune.problem.points import KERNEL_PAIRS, MetricSpace, Points
 
 if TYPE_CHECKING:
     from autotune.problem.compiled import CompiledDistances
@@ -91,3 +91,18 @@ class Bits(MetricSpace):
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel to a worker without the matrix."""
         return Bits, (self.words, self.width, self.metric)
+
+
+def compact_points(values: np.ndarray, metric: str, place: str) -> MetricSpace:
+    """Checked rows, in the smallest form that loses nothing."""
+    # Counts of bits round the cosine otherwise, which would change the hashes that stored studies hold.
+    if metric in BIT_METRICS and metric != "cosine" and is_binary(values):
+        check_point_bytes(len(values), values.shape[1], 1 / 8, place)
+        return Bits.of_table(values, METRICS[metric])
+    check_point_bytes(len(values), values.shape[1], max(values.itemsize, 4), place)
+    return Points.of(values, METRICS[metric])
+
+
+def is_binary(values: np.ndarray) -> bool:
+    parts = (values[part] for part in row_slices(*values.shape))
+    return values.dtype.kind == "b" or all(((part == 0) | (part == 1)).all() for part in parts)

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from autotune.errors import InputError, suggest
+from autotune.problem.bits import compact_points
 from autotune.problem.distances import Distances, Matrix, check_matrix_size, check_point_size
 from autotune.problem.instance import Instance
-from autotune.problem.readers.features import stored
-from autotune.problem.readers.matrices import from_triangle
+from autotune.problem.matrices import from_triangle
 
 Draw = Callable[[Generator, int], np.ndarray]
 
@@ -106,10 +106,10 @@ def _check(family: str, n: int, density: float | None, seed: int) -> None:
 def _distances(kind: Family, n: int, density: float | None, rng: Generator, name: str) -> Distances:
     if kind.metric and density in (None, 1):
         check_point_size(n, FINGERPRINT_BITS if kind.metric == "jaccard" else 21, name)
-        return stored(kind.draw(rng, n), kind.metric, name)
+        return compact_points(kind.draw(rng, n), kind.metric, name)
     check_matrix_size(n, name)
     if kind.metric:
-        matrix = stored(kind.draw(rng, n), kind.metric, name).matrix()
+        matrix = compact_points(kind.draw(rng, n), kind.metric, name).matrix()
         pairs = np.concatenate([matrix[row, row + 1 :] for row in range(n)])
     else:
         pairs = kind.draw(rng, math.comb(n, 2))

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from autotune.errors import InputError
+from autotune.formats.arrays.fingerprints import read_bits
+from autotune.formats.items import Choices, Items
+from autotune.formats.reading import read
 from autotune.problem.distances import Distances
 from autotune.problem.metrics import PRECOMPUTED
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, find_objective
 from autotune.problem.points import Points
-from autotune.problem.readers import read
-from autotune.problem.readers.fingerprints import read_bits
-from autotune.problem.readers.items import Choices, Items
 from autotune.problem.sparse import Sparse
 
 if TYPE_CHECKING:

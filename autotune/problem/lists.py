@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from autotune.errors import InputError
+from autotune.formats.source import open_source
 from autotune.problem.instance import Instance
-from autotune.problem.readers.source import open_source
 
 
 def spelling(value: Any) -> str:

@@ -9,8 +9,8 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from autotune.errors import InputError
-from autotune.problem.readers.guessing.delimiter import find_delimiter
-from autotune.problem.readers.source import open_source
+from autotune.formats.cells.delimiter import find_delimiter
+from autotune.formats.source import open_source
 from autotune.selection.feature_selector import Row, Value, as_value
 from autotune.text import listed
 

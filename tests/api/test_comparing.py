@@ -14,8 +14,8 @@ import autotune
 from autotune import InputError
 from autotune.cli import main
 from autotune.execution.solver import run_solver
+from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import generate
-from autotune.problem.writers import write_mdplib
 from autotune.tuning.stored_study import StoredStudy
 
 compare = partial(autotune.compare, progress=False)

@@ -12,8 +12,8 @@ import pytest
 
 from autotune.catalog import describe
 from autotune.catalog.lookup import built_in_names
+from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import generate
-from autotune.problem.writers import write_mdplib
 
 ROOT = Path(__file__).parents[2]
 INSTANCE = generate("mdg-b", 100, 10)

@@ -3,8 +3,8 @@ import pytest
 
 import autotune
 from autotune.cli.generate import FAMILY_HELP
+from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import FAMILIES, generate
-from autotune.problem.writers import write_mdplib
 
 
 @pytest.mark.parametrize("density", [None, 0.2])

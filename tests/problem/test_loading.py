@@ -7,7 +7,7 @@ import pytest
 
 import autotune
 from autotune import InputError
-from autotune.problem.loading import instance_files
+from autotune.formats.loading import instance_files
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import autotune
+from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import generate
-from autotune.problem.writers import write_mdplib
 from autotune.selection.portfolio import open_portfolio
 from autotune.tuning.stored_study import StoredStudy
 from autotune.tuning.study.database import claim

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import autotune
+from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import generate
-from autotune.problem.writers import write_mdplib
 from autotune.tuning.study.scenario import read_scenario
 
 STUDY = """

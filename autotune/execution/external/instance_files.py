@@ -28,7 +28,7 @@ def text_file(instance: AnyInstance) -> Path:
         raise InputError(
             f"The instance {instance.name} is not a file, and this solver needs one. Give a path."
         )
-    from autotune.problem.writers import write_mdplib
+    from autotune.formats.writers import write_mdplib
 
     return _written(file, "instance.txt", write_mdplib)
 

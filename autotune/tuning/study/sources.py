@@ -16,10 +16,10 @@ from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance, ListedInstance, ObjectInstance, OpaqueInstance
 from autotune.files import write_atomically
+from autotune.formats.loading import instance_files, load
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.generators import generate
 from autotune.problem.instance import Instance, as_computed, as_recorded
-from autotune.problem.loading import instance_files, load
 from autotune.text import one_line
 
 

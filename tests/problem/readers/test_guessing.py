@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
-from autotune.problem.loading import load_quietly
+from autotune.formats.loading import load_quietly
 
 pytestmark = pytest.mark.filterwarnings("error")
 NAMES = ["ape", "bee", "cat", "dog", "eel", "fox"]

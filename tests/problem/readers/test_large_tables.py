@@ -11,8 +11,10 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
-from autotune.problem.loading import instance_files
-from autotune.problem.readers import blocks, grid, parquet, source
+from autotune.formats import source
+from autotune.formats.cells import grid, parquet
+from autotune.formats.loading import instance_files
+from autotune.formats.tables import blocks
 
 POINTS = pd.DataFrame({"name": [f"p{k}" for k in range(24)], "x": np.arange(24) ** 1.5, "y": 0.5})
 

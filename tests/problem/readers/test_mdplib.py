@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import autotune
-from autotune.problem.readers import source
-from autotune.problem.writers import write_mdplib
+from autotune.formats import source
+from autotune.formats.writers import write_mdplib
 
 PAIRS = "4 3\n0 1 1.5\n0 2 2\n0 3 0\n1 2 -4\n1 3 5\n2 3 6\n"
 MATRIX = [[0, 1.5, 2, 0], [1.5, 0, -4, 5], [2, -4, 0, 6], [0, 5, 6, 0]]

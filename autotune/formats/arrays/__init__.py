@@ -1,0 +1,1 @@
+"""From arrays of numbers to checked points and distances."""

@@ -1,0 +1,118 @@
+"""What a diagonal tells: distances have zeros there, and similarities their largest value."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from autotune.errors import InputError
+from autotune.formats.items import TRIANGLES, Choices
+from autotune.problem.distances import check_matrix_size
+from autotune.problem.matrices import has_zero_diagonal, is_symmetric
+
+FEWEST_PEAKS = 5  # in fewer rows, each may peak on the diagonal by chance
+IDENTITIES = 70, 100  # percentages, as tools for average nucleotide identity report them
+PRECOMPUTED = "give --metric precomputed, which leaves the diagonal out"
+
+
+def holds_distances(array: np.ndarray, choices: Choices, place: str, labelled: bool = False) -> bool:
+    """A square array with a zero diagonal does. `labelled` says that its columns bear its rows' names."""
+    rows, columns = array.shape
+    if choices.wants_distances and rows != columns:
+        raise InputError(
+            f"{place}: {rows} × {columns} is not a square matrix of distances. "
+            "Give all rows and columns, or name a --metric for points."
+        )
+    if choices.metric or choices.wants_points or rows != columns or rows < 2:
+        return choices.wants_distances
+    check_matrix_size(rows, place)
+    if has_zero_diagonal(array):
+        return True
+    if choices.wants_distances or np.isinf(array.diagonal()).all():
+        raise diagonal_error(array, place)
+    if labelled or is_symmetric(array) or has_similarities(array):
+        if np.isinf(array.diagonal()).any():
+            raise diagonal_error(array, place)
+        raise InputError(
+            f"{place}: a matrix whose diagonal is not zero is ambiguous: these may be similarities. Turn "
+            "those into distances first. For distances give --metric precomputed; for points, "
+            "--metric euclidean."
+        )
+    return False
+
+
+def diagonal_error(matrix: np.ndarray, place: str) -> InputError:
+    if len(rows := np.flatnonzero(np.isinf(matrix.diagonal()))):
+        return InputError(
+            f"{place}: an infinity on the diagonal, first in row {rows[0]}. Set it to 0, or {PRECOMPUTED}."
+        )
+    return InputError(
+        f"{place}: the diagonal is not zero, so these may be similarities. Turn those into distances first. "
+        f"If they are distances, {PRECOMPUTED}."
+    )
+
+
+def has_similarities(matrix: np.ndarray) -> bool:
+    """Whether the diagonal is the one largest value, as 1 or 100 is, or stands out in nearly every row."""
+    n, diagonal = len(matrix), matrix.diagonal().astype(np.float64)
+    peaks = np.fmax.reduce(matrix, axis=1)
+    if (
+        n < 3
+        or not np.isfinite(diagonal).all()
+        or diagonal.min() <= 0
+        or np.mean(diagonal >= 0.999 * peaks) < 0.9
+    ):
+        return False
+    ties = np.count_nonzero(matrix >= 0.999 * diagonal[:, None]) - n
+    binary = np.count_nonzero(np.nan_to_num(matrix)) == ties + n
+    constant = np.ptp(diagonal) <= 1e-3 * diagonal.max()
+    return bool(not binary and ties <= n * (n - 1) / 2 and (constant or (n >= FEWEST_PEAKS and ties < n / 4)))
+
+
+def percent_identities(matrix: np.ndarray, choices: Choices) -> tuple[str, ...]:
+    """A warning for similarities that have no diagonal to give them away."""
+    if choices.declares_distances:
+        return ()
+    low, high = IDENTITIES
+    if not low < matrix.max() <= high or ((matrix != 0) & (matrix < low)).any() or not (matrix % 1).any():
+        return ()
+    return (
+        f"all values lie between {low} and {high}, as percent identities do. If they are, subtract them from "
+        "100; if they are distances, give --metric precomputed.",
+    )
+
+
+def triangle_has_diagonal(
+    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], choices: Choices, place: str
+) -> bool:
+    """`matrix` is the triangle as if it had its diagonal. `rows` and `columns` are the labels that it has."""
+    n, zero = len(matrix), has_zero_diagonal(matrix)
+    if choices.format in TRIANGLES:
+        present = TRIANGLES[choices.format]
+    elif zero or list(rows) == list(columns) != []:
+        present = len(rows) <= n or zero
+    else:
+        present = _by_its_values(matrix, rows, columns, choices, place)
+    if present and not (zero or choices.declares_distances):
+        raise diagonal_error(matrix, place)
+    return present
+
+
+def _by_its_values(
+    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], choices: Choices, place: str
+) -> bool:
+    n, zeros = len(matrix), np.count_nonzero(matrix.diagonal() == 0)
+    shifted = len(rows) == len(columns) > 1 and (rows[1:] == columns[:-1] or rows[:-1] == columns[1:])
+    if len(columns) > n or shifted:  # R prints no row for the first item, and no column for the last
+        return False
+    marked = has_similarities(matrix) or bool(np.isinf(matrix.diagonal()).all())
+    one_each = n in (len(rows), len(columns)) and len(rows) <= n
+    if marked and (one_each or np.isinf(matrix[0, 0])):
+        return True
+    damaged = 2 * zeros > n > 3 and np.count_nonzero(matrix == 0) - zeros < n * (n - 1) / 10
+    if marked or one_each or damaged:
+        raise InputError(
+            f"{place}: a triangle whose diagonal is not zero is ambiguous: these may be similarities of {n} "
+            f"items. Turn those into distances first. For the distances of {n + 1} items, give "
+            "--format triangle-no-diagonal."
+        )
+    return False

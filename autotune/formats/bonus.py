@@ -1,0 +1,94 @@
+"""A score for each item, which is added to the objective."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from autotune.errors import InputError
+from autotune.formats.loading import load_quietly
+from autotune.problem.distances import LARGEST
+from autotune.problem.identifiers import hint
+from autotune.problem.instance import Instance
+from autotune.problem.lists import in_item_order, list_file
+
+
+@dataclass(frozen=True)
+class Bonus:
+    source: Any  # a column's name, a file, or the numbers
+    weight: float = 1.0
+
+    @classmethod
+    def of(cls, given: Any) -> "Bonus":
+        """`COLUMN`, `@FILE`, either with `:WEIGHT`, the numbers, or a pair of one of these and a weight."""
+        source, weight = given, 1.0
+        if isinstance(given, tuple) and len(given) == 2 and not isinstance(given[0], Real):
+            source, weight = given
+        elif isinstance(given, str) and ":" in given:
+            try:
+                source, weight = given.rpartition(":")[0], float(given.rpartition(":")[2])
+            except ValueError:
+                source = given
+        if not (isinstance(weight, Real) and math.isfinite(weight)):
+            raise InputError(f"The bonus's weight is {weight!r}. Give a finite number.")
+        return cls(source, float(weight))
+
+    @property
+    def column(self) -> str | None:
+        named = isinstance(self.source, str | Integral) and not list_file(self.source)
+        return str(self.source) if named else None
+
+    def load(self, data: Any, m: float | None, objective: str | None, **reading: Any) -> Instance:
+        """The instance, with the column left out of its distances."""
+        if self.column is None:
+            return load_quietly(data, m, objective, **reading)
+        if isinstance(data, Instance):
+            raise InputError(
+                f'{data.name} is already measured. Load it with drop="{self.column}", '
+                "and give the bonus as numbers."
+            )
+        drop = reading.get("drop")
+        others = [] if drop is None else [drop] if isinstance(drop, str | Integral) else list(drop)
+        try:
+            return load_quietly(data, m, objective, **reading | {"drop": [*others, self.column]})
+        except InputError as error:
+            if others or "--drop does not apply" not in str(error):
+                raise
+        raise InputError(
+            f'Distances have no column "{self.column}" for the bonus. Give numbers with --bonus @FILE.'
+        )
+
+    def values(self, instance: Instance) -> np.ndarray:
+        cells = self._cells(instance)
+        values = _numbers(cells) * self.weight
+        for row in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
+            item = f"position {row}" if instance.labels is None else f'"{instance.labels[row]}"'
+            raise InputError(
+                f'{instance.name}: the bonus at {item} is "{cells[row]}". Give each item a finite number.'
+            )
+        return values
+
+    def _cells(self, instance: Instance) -> np.ndarray:
+        if self.column is None:
+            return in_item_order(instance, self.source, "the bonus")
+        names = [] if instance.table is None else [str(name) for name in instance.table.columns]
+        if instance.table is None or self.column not in names:
+            raise InputError(
+                f'{instance.name}: no column "{self.column}" for the bonus. {hint(self.column, names)}'
+            )
+        return instance.table.iloc[:, names.index(self.column)].to_numpy()
+
+
+def _numbers(cells: np.ndarray) -> np.ndarray:
+    """NaN for what is no number. Text may be written as a spreadsheet shows it."""
+    if cells.dtype.kind in "biuf":
+        return cells.astype(np.float64)
+    import pyarrow as pa
+
+    from autotune.formats.cells.numerals import numerals
+
+    texts = [str(int(cell) if isinstance(cell, bool | np.bool_) else cell).strip() for cell in cells]
+    read = numerals(pa.array(texts), commas=False)
+    return read.by_mark[read.marks[0]]

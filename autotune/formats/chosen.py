@@ -1,0 +1,172 @@
+"""The chosen items as a table, in which a user's text stays text: no spreadsheet takes it for a formula."""
+
+import csv
+import datetime
+import io
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from autotune.errors import InputError
+from autotune.formats.cells.numerals import is_numeral
+from autotune.formats.items import MEASURED
+from autotune.formats.source import without_packing
+from autotune.formats.tables.labels import has_index
+from autotune.problem.instance import Instance
+
+FORMULA = re.compile(r"\s*[=+@＝＋＠－-]|[\t\r]")
+EXCEL_DIGITS = 15
+EXCEL_ROWS, EXCEL_COLUMNS = 1_048_576, 16_384
+PICTURES = {".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp", ".eps", ".ps"}
+OTHER_FORMATS = PICTURES | {
+    *(".xls", ".xlsm", ".xlsb", ".ods", ".doc", ".docx", ".html", ".htm", ".xml", ".tex", ".md"),
+    *(".json", ".jsonl", ".geojson", ".yaml", ".yml", ".toml", ".kml", ".gpx", ".shp", ".gpkg"),
+    *(
+        ".npy",
+        ".npz",
+        ".pkl",
+        ".pickle",
+        ".feather",
+        ".arrow",
+        ".h5",
+        ".hdf5",
+        ".mat",
+        ".rds",
+        ".db",
+        ".sqlite",
+    ),
+    *(".sdf", ".smi", ".fps", ".fasta", ".fa", ".vcf", ".tar", ".tgz", ".zst", ".7z"),
+}
+
+
+def check_table(path: Path, rows: int = 0, columns: int = 0) -> None:
+    """Refuse a name that promises a format which is not written, or cannot hold so much."""
+    suffix = _suffix(path)
+    if suffix in OTHER_FORMATS or (suffix == ".xlsx" and (rows >= EXCEL_ROWS or columns > EXCEL_COLUMNS)):
+        other = (
+            " For a picture, use --plot."
+            if suffix in PICTURES
+            else " For JSON, use --json." * (suffix == ".json")
+        )
+        raise InputError(
+            f"{path}: this table cannot be written as {suffix}. Name a .csv or .parquet file.{other}"
+        )
+
+
+def chosen_file(instance: Instance, indices: list[int], path: Path, added: Mapping[str, Any]) -> bytes:
+    """`added` has further columns. One whose name is taken gets underscores after it."""
+    rows, measured = _chosen_rows(instance, indices)
+    for name, column in added.items():
+        while name in rows.columns:
+            name += "_"
+        rows = pd.concat([rows, pd.DataFrame({name: column})], axis=1)
+    check_table(path, *rows.shape)
+    match _suffix(path):
+        case ".xlsx":
+            return _workbook(_with_numbers(rows, measured))
+        case ".parquet":
+            return _parquet(_with_numbers(rows, measured))
+        case ".tsv" | ".tab":
+            return _delimited(rows, "\t")
+    return _delimited(rows, ",")
+
+
+def _suffix(path: Path) -> str:
+    return Path(without_packing(path.name)).suffix.lower()
+
+
+def _chosen_rows(instance: Instance, indices: list[int]) -> tuple[pd.DataFrame, list[int]]:
+    """The rows, and the positions of the columns whose text stands for numbers."""
+    if (table := instance.table) is None:
+        labels = {} if instance.labels is None else {"label": [instance.labels[index] for index in indices]}
+        return pd.DataFrame({"index": indices, **labels}), []
+    rows = table.iloc[indices].reset_index(drop=not has_index(table), allow_duplicates=True)
+    added = rows.shape[1] - table.shape[1]
+    return rows, [at + added for at in table.attrs.get(MEASURED, [])]
+
+
+def _with_numbers(rows: pd.DataFrame, measured: list[int]) -> pd.DataFrame:
+    """For formats with types: measures that came as text become numbers, if they are plainly written."""
+    for at in measured:
+        if isinstance(rows.iloc[:, at].dtype, pd.StringDtype):
+            cells = rows.iloc[:, at].replace("", None)
+            numbers = pd.Series([_number(cell) for cell in cells], dtype=object)
+            if numbers.isna().equals(cells.isna()):
+                rows.isetitem(at, numbers.infer_objects().to_numpy())
+    return rows
+
+
+def _number(cell: Any) -> int | float | None:
+    if not isinstance(cell, str) or not re.fullmatch(r"[+-]?(0|[1-9]\d{0,14})?(\.\d+)?([eE][+-]?\d+)?", cell):
+        return None
+    try:
+        return int(cell) if cell.lstrip("+-").isdecimal() else float(cell)
+    except ValueError:
+        return None
+
+
+def _cells(rows: pd.DataFrame) -> list[list[Any]]:
+    body = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+    plain = [
+        [cell.tolist() if isinstance(cell, np.ndarray | np.generic) else cell for cell in row] for row in body
+    ]
+    return [[str(name) for name in rows.columns], *plain]
+
+
+def _delimited(rows: pd.DataFrame, delimiter: str) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(
+        [_escape_formula(cell) for cell in row] for row in _cells(rows)
+    )
+    return text.getvalue().encode(errors="replace")
+
+
+def _escape_formula(cell: Any) -> str:
+    """CSV has no types, so an apostrophe marks text that would start a formula. Numbers keep their sign."""
+    text = "" if cell is None else str(cell)
+    return f"'{text}" if FORMULA.match(text) and text != "-" and not is_numeral(text) else text
+
+
+def _workbook(rows: pd.DataFrame) -> bytes:
+    from openpyxl import Workbook
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title = "chosen"
+    for line, row in enumerate(_cells(rows), 1):
+        for column, value in enumerate(row, 1):
+            cell = sheet.cell(line, column, _for_excel(value))
+            if isinstance(cell.value, str):
+                cell.data_type = "s"  # openpyxl takes a leading = for a formula
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _for_excel(value: Any) -> Any:
+    """The value where Excel can hold it, and else its text."""
+    if isinstance(value, datetime.date | datetime.time) and not getattr(value, "tzinfo", None):
+        return value
+    exact = isinstance(value, int) and abs(value) < 10**EXCEL_DIGITS
+    if value is None or exact or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", str(value))  # XML forbids these
+
+
+def _parquet(rows: pd.DataFrame) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    def typed(cells: pd.Series) -> pa.Array:
+        try:
+            return pa.array(cells)
+        except (pa.ArrowException, OverflowError):  # a column of mixed types
+            return pa.array(cells.astype("string"))
+
+    table = pa.table([typed(cells) for _, cells in rows.items()], names=[str(name) for name in rows.columns])
+    pq.write_table(table, content := io.BytesIO())
+    return content.getvalue()

@@ -1,0 +1,111 @@
+"""Edge lists: a row for each pair, with its two ends and their distance."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from autotune.errors import InputError
+from autotune.formats.arrays.missing_codes import missing_distances
+from autotune.formats.arrays.pair_lists import from_pairs
+from autotune.formats.cells.table import Table
+from autotune.formats.items import Choices, Items, numbered
+from autotune.formats.tables.columns import Column
+from autotune.problem.distances import LARGEST
+from autotune.problem.matrices import fault_of
+from autotune.problem.sparse import check_graph_size
+from autotune.text import quoted
+
+
+@dataclass(frozen=True)
+class Edges:
+    i: np.ndarray  # positions in `names`
+    j: np.ndarray
+    names: np.ndarray  # sorted whole numbers, or text in order of appearance
+    distances: Column
+
+    @property
+    def are_numbered(self) -> bool:
+        return self.names.dtype.kind == "i"
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.asarray(self.distances.numbers, np.float64)
+
+    @cached_property
+    def repeats(self) -> bool:
+        """Whether a pair comes twice in the same direction."""
+        return len(pd.unique(self.i * len(self.names) + self.j)) < len(self.i)
+
+    @cached_property
+    def shared(self) -> int:
+        """How many items stand in both columns."""
+        first, second = (np.bincount(end, minlength=len(self.names)) > 0 for end in (self.i, self.j))
+        return int(np.count_nonzero(first & second))
+
+    @cached_property
+    def coverage(self) -> float:
+        """The share of all pairs that are listed."""
+        i, j, n = self.i, self.j, len(self.names)
+        return len(pd.unique((np.minimum(i, j) * n + np.maximum(i, j))[i != j])) / max(math.comb(n, 2), 1)
+
+
+def read_edges(table: Table, edges: Edges, choices: Choices) -> Items:
+    replace(choices, columns=(), drop=()).refuse_for_distances(table.place)
+    i, j, n, labels = _items(edges, table.place)
+    values, own = edges.values, edges.values[edges.i == edges.j]
+    ignored = choices.declares_distances and len(own) > 1 and bool((own == own[0]).all() and own[0])
+    if ignored:
+        values = np.where(i == j, 0, values)
+
+    def error(row: int, message: str) -> InputError:
+        return InputError(f"{table.row_place(row)}: {message}")
+
+    if labels and "" in labels:
+        raise error(
+            int(((i == labels.index("")) | (j == labels.index(""))).argmax()), "an end is empty. Fill it."
+        )
+    if fault := edges.distances.fault:
+        raise error(fault[0], f"{fault[1]}.")
+    for row in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
+        raise error(
+            row, f"column {quoted(edges.distances.name)}: {fault_of(values[row])}. Give a finite distance."
+        )
+    distances, count = from_pairs(
+        n, i, j, values, error, lambda item: quoted(labels[item]) if labels else str(item)
+    )
+    absent = math.comb(n, 2) - count
+    reading = f"{n} items; an edge list of {count} pairs" + f"; the other {absent} have distance 0" * bool(
+        absent
+    )
+    reading += f"; column {quoted(edges.distances.name)} is the distance" * (len(table.names) > 3)
+    reading += "; the diagonal is left out" * ignored
+    return Items(distances, reading, labels, warnings=missing_distances(values))
+
+
+def edges_of(columns: list[Column]) -> Edges | None:
+    """If these are two columns that can name items, and one of numbers."""
+    if len(columns) != 3 or not columns[2].is_scalar:
+        return None
+    ends = columns[:2]
+    if any(end.numbers is not None and (end.has_fractions or not end.is_scalar) for end in ends):
+        return None
+    if numeric := all(end.numbers is not None and (np.abs(end.numbers) < 2.0**53).all() for end in ends):
+        cells = np.column_stack([np.asarray(end.numbers) for end in ends]).astype(np.int64)
+    else:
+        cells = np.column_stack([end.text.to_numpy(zero_copy_only=False) for end in ends])
+    codes, names = pd.factorize(cells.ravel(), sort=numeric)
+    return Edges(codes[0::2], codes[1::2], names, columns[2])
+
+
+def _items(edges: Edges, place: str) -> tuple[np.ndarray, np.ndarray, int, list[str] | None]:
+    """The ends, n and the labels. Items numbered from 0 or 1 exist even if they have no edge."""
+    names = edges.names
+    if not (edges.are_numbered and names[0] in (0, 1) and names[-1] < 2 * len(names)):
+        check_graph_size(len(names), place)
+        return edges.i, edges.j, len(names), [str(name) for name in names]
+    n = int(names[-1] - names[0]) + 1
+    check_graph_size(n, place)
+    return names[edges.i] - names[0], names[edges.j] - names[0], n, numbered(n) if names[0] else None

@@ -1,0 +1,135 @@
+"""Distance matrices in tables: square, labelled or condensed."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from autotune.errors import InputError
+from autotune.formats.arrays.dense import read_condensed, read_square
+from autotune.formats.arrays.diagonal import holds_distances
+from autotune.formats.cells.names import ID_NAME
+from autotune.formats.cells.numerals import is_numeral
+from autotune.formats.cells.table import Table
+from autotune.formats.items import Choices, Items
+from autotune.formats.tables.columns import Column, Kind
+from autotune.formats.tables.labels import find_label_column, has_index, labels_of
+from autotune.problem.matrices import condensed_size, has_zero_diagonal, is_symmetric
+from autotune.text import quoted
+
+LABEL_COLUMNS = 2  # the most that precede a matrix: an ID and a name
+Block = tuple[list[int], list[Any] | None]  # the positions of a matrix's columns, and its labels
+
+
+def read_matrix(table: Table, columns: list[Column], choices: Choices) -> Items | None:
+    """n columns of numbers, in n rows: those that bear the rows' labels, or else all but the labels."""
+    if choices.columns or choices.drop or not 2 <= len(table.frame) <= len(columns):
+        return None
+    found = [
+        (_stacked([columns[at] for at in block]), block, labels)
+        for block, labels in (_labelled_block(table, columns), _last_block(table, columns))
+        if block and all(columns[at].is_scalar for at in block)
+    ]
+    if not found:
+        _refuse_cut_off(table, columns)
+        return None
+    matrix, block, labels = max(found, key=lambda candidate: has_zero_diagonal(candidate[0]))
+    named = labels is not None and [str(label).strip() for label in labels] == [
+        table.names[at] for at in block
+    ]
+    mirrored = named and (len(block) < len(columns) or has_index(table.frame))
+    if not holds_distances(matrix, choices, table.place, mirrored and not is_numeral(table.names[block[0]])):
+        return None
+    others = sorted(set(range(len(columns))) - set(block))
+    if choices.id is not None:
+        labels = labels_of(table, columns, find_label_column(table, columns, choices))
+    for column in (columns[at] for at in block):
+        if column.fault:
+            row, fault = column.fault
+            raise InputError(
+                f"{table.row_place(row, labels and labels[row])}, column {quoted(column.name)}: {fault}."
+            )
+    items = read_square(matrix, replace(choices, id=None), table.place, labels)
+    return replace(items, table=table.frame.iloc[:, others] if others and table.has_header else None)
+
+
+def _labelled_block(table: Table, columns: list[Column]) -> Block:
+    n, others = table.height, [at for at, column in enumerate(columns) if column.kind is not Kind.NUMBER]
+    if len(columns) - len(others) > n + 1 or sum(column.is_scalar for column in columns) < n:
+        return [], None
+    position = {name: at for at, name in enumerate(table.names)}
+    for at in (None, 0, *others):
+        labels = labels_of(table, columns, at) or []
+        block = [position.get(str(label).strip(), -1) for label in labels]
+        if len(taken := set(block) - {-1, at}) == len(table.frame) and table.has_header:
+            rest = [column for other, column in enumerate(columns) if other != at and other not in taken]
+            if all(column.kind is not Kind.NUMBER for column in rest):
+                return block, labels
+    return [], None
+
+
+def _last_block(table: Table, columns: list[Column]) -> Block:
+    lead = len(columns) - len(table.frame)
+    numbers_before = any(_is_measure(column, table) for column in columns[:lead])
+    if lead > LABEL_COLUMNS or numbers_before or (table.has_header and ID_NAME.fullmatch(table.names[lead])):
+        return [], None
+    labels = labels_of(table, columns, 0 if lead and not has_index(table.frame) else None)
+    blank = not labels or (lead > 0 and columns[0].kind is Kind.EMPTY and not has_index(table.frame))
+    return list(range(lead, len(columns))), _header_labels(table, lead) if blank else labels
+
+
+def _is_measure(column: Column, table: Table) -> bool:
+    """With no header to say so, whole numbers that all differ may be labels."""
+    may_label = not table.has_header and not column.has_fractions and column.distinct == table.height > 2
+    return column.kind is Kind.NUMBER and not may_label
+
+
+def _stacked(columns: list[Column]) -> np.ndarray:
+    return np.column_stack([np.asarray(column.numbers, np.float64) for column in columns])
+
+
+def _header_labels(table: Table, lead: int) -> list[Any] | None:
+    positions = table.names == [str(at) for at in range(len(table.names))]
+    return None if positions or not table.has_header else table.frame.columns.tolist()[lead:]
+
+
+def _refuse_cut_off(table: Table, columns: list[Column]) -> None:
+    """The first rows of a distance matrix would otherwise pass for points."""
+    n = len(table.frame)
+    for lead in range(min(LABEL_COLUMNS + 1, len(columns) - n)) if n >= 3 else ():
+        if all(column.is_scalar for column in columns[lead:]):
+            corner = _stacked(columns[lead : lead + n])
+            if (
+                np.count_nonzero(corner) > n * (n - 1) / 2
+                and not corner.diagonal().any()
+                and is_symmetric(corner)
+            ):
+                raise InputError(
+                    f"{table.place}: a distance matrix of {len(columns) - lead} columns is cut off after {n} "
+                    "rows. Supply the rest, or read the rows as points with --metric euclidean."
+                )
+
+
+def read_condensed_column(table: Table, columns: list[Column], choices: Choices) -> Items | None:
+    """One column of n(n-1)/2 numbers. Bare, it is a condensed matrix; under a header it may be items."""
+    if len(table.frame) == 1 and not table.has_header and all(column.is_scalar for column in columns):
+        return read_condensed(_stacked(columns)[0], choices, table.place)
+    rest = [column for column in columns if column.kind is not Kind.COUNTER]
+    if len(rest) != 1 or not rest[0].is_scalar or rest[0].fault:
+        return None
+    vector, n = np.asarray(rest[0].numbers, np.float64), condensed_size(len(table.frame))
+    if choices.wants_distances or (not table.has_header and len(columns) == 1):
+        return read_condensed(vector, choices, table.place)
+    if (
+        n
+        and n > 3
+        and table.is_file
+        and not has_index(table.frame)
+        and not choices.columns
+        and vector.min() >= 0
+    ):
+        raise InputError(
+            f"{table.place}: one column of {len(vector)} numbers is ambiguous. For the condensed distances "
+            f"of {n} items give --metric precomputed; for {len(vector)} items, --metric euclidean."
+        )
+    return None
