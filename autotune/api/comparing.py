@@ -17,6 +17,7 @@ from autotune.comparison.entries import read_entries, shared_objective
 from autotune.comparison.measures import Measures
 from autotune.comparison.planning import Design
 from autotune.comparison.references import read_best_known
+from autotune.comparison.revisions import Revisions
 from autotune.comparison.running import latest_experiment, measure, run_experiment
 from autotune.errors import InputError, Interrupted, whole_number
 from autotune.execution.executors import open_executor
@@ -24,7 +25,6 @@ from autotune.formats.items import checked
 from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
-from autotune.report.entry_comparison import comparison_of
 from autotune.report.figures.canvas import check_figure_format
 from autotune.tuning.stored_study import StoredStudy
 from autotune.tuning.study.database import FILE as STUDY_FILE
@@ -139,7 +139,7 @@ def compare(
         each.fingerprint for each in (*(earlier.cases if earlier else ()), *(study.train if study else ()))
     }
     instances = [as_recorded(each, recorded) for each in instances]
-    experiment, cards = asked.plan(instances)
+    experiment = asked.plan(instances, revisions := Revisions(home))
     seeds = len(experiment.cases[0].seeds)
     flags = without_none(card=card, best_known=best_known, seeds=seeds, ablation=ablation, out=out)
     flags |= ({"jobs": jobs} if jobs != 1 else {}) | ({} if study else without_none(objective=objective))
@@ -149,11 +149,11 @@ def compare(
     experiment = with_best_known(experiment, known, Path(best_known)) if best_known else experiment
     try:
         with open_executor(jobs) as executor:
-            run_experiment(experiment, cards, instances, home, executor, progress)
+            run_experiment(experiment, revisions, instances, home, executor, progress)
         return _saved(measure(experiment, home), home, figures)
     except KeyboardInterrupt:
         so_far = measure(experiment, home)
-        raise Interrupted(comparison=None if so_far.runs.empty else comparison_of(so_far)) from None
+        raise Interrupted(comparison=None if so_far.runs.empty else Comparison(so_far)) from None
 
 
 def _places(
@@ -203,7 +203,7 @@ def _redraw(folder: Path, best_known: PathLike | None, figures: str) -> Comparis
 
 
 def _saved(measures: Measures, folder: Path, figures: str) -> Comparison:
-    comparison = comparison_of(measures)
+    comparison = Comparison(measures)
     comparison.save(folder, figures)
     return comparison
 

@@ -16,7 +16,6 @@ from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
 from autotune.formats.loading import load
 from autotune.problem.instance import Instance, as_computed
-from autotune.selection.features import Features
 from autotune.text import one_line
 from autotune.tuning.stored_study import StoredStudy
 from autotune.tuning.study.sources import InstanceSource, sources_of
@@ -26,7 +25,7 @@ from autotune.tuning.study.sources import InstanceSource, sources_of
 class Training:
     """What the compared settings were tuned on, from which a test must keep apart."""
 
-    instances: list[Features] = field(default_factory=list)
+    instances: list[Any] = field(default_factory=list)  # each with its fingerprint, n and m
     seed: int = 0
     seeds: Collection[int] = ()
 
@@ -88,7 +87,7 @@ def _case(training: Training, instance: AnyInstance, seeds: int) -> Case:
         other_sizes = {each.m for each in training.instances if each.n == instance.n} - {instance.m}
         forms = (instance, as_computed(instance)) if other_sizes else ()
         prints |= {load(form, m).fingerprint for form in forms for m in other_sizes}
-        sizes = {key: getattr(instance, key) for key in ("n", "m", "random_value")}
+        sizes = {key: getattr(instance, key) for key in ("n", "m", "density", "random_value")}
     trained_on = any(each.fingerprint in prints for each in training.instances)
     return Case(one_line(instance.name), instance.name, instance.fingerprint, fresh, trained_on, **sizes)
 

@@ -1,51 +1,41 @@
-"""What `--entry` names, and the solver and settings that this comes to on each instance."""
+"""What `--entry` names."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from autotune.algorithms.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names, find_card
-from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
-from autotune.comparison.contests import unpublished
-from autotune.comparison.experiment import Entrant, EntryConfiguration
+from autotune.comparison.selecting import objectives_of
 from autotune.errors import InputError, suggest
-from autotune.execution.instances import AnyInstance
-from autotune.problem.distances import MATRIX_LIMIT
-from autotune.problem.instance import Instance
-from autotune.problem.sparse import Sparse
-from autotune.selection.any_problem import for_all_instances
-from autotune.selection.features import Features, dimensions, sample_features
 from autotune.selection.portfolio import SHIPPED, Portfolio, open_portfolio
-from autotune.selection.selector import Question, choose
 from autotune.text import one_line
 from autotune.tuning.stored_study import StoredStudy
 
 AUTO = "auto"
+DEFAULTS = {"paper", "default"}  # two words for a card's defaults
 
 
 @dataclass(frozen=True)
-class Entry:
+class EntrySpec:
     """A solver at some settings, or else the picks of a portfolio."""
 
     name: str
     card: Card | None = None
     portfolio: Portfolio | None = None  # with a card, where its tuned settings are; None for its defaults
     changes: Params = field(default_factory=dict)
-    study: StoredStudy | None = None  # that tuned the card
 
     @property
     def objectives(self) -> set[str]:
         if self.card:
             return set(self.card.objectives)
-        return {member.objective for member in self.portfolio.members} if self.portfolio else set()
+        return objectives_of(self.portfolio) if self.portfolio else set()
 
 
-def read_entries(given: Any, own: list[Card], study: StoredStudy | None) -> list[Entry]:
+def read_entries(given: Any, own: list[Card], study: StoredStudy | None) -> list[EntrySpec]:
     """From one entry, a list of them, or a mapping from names to them."""
     if isinstance(given, Mapping):
         entries = [replace(_entry(each, own, study), name=str(name)) for name, each in given.items()]
@@ -60,9 +50,9 @@ def read_entries(given: Any, own: list[Card], study: StoredStudy | None) -> list
     return entries
 
 
-def _entry(given: Any, own: list[Card], study: StoredStudy | None) -> Entry:
+def _entry(given: Any, own: list[Card], study: StoredStudy | None) -> EntrySpec:
     if isinstance(given, Portfolio):
-        return Entry("portfolio", portfolio=given)
+        return EntrySpec("portfolio", portfolio=given)
     if isinstance(given, Card):
         return _solver_entry(given.name, given, "", study)
     if not isinstance(given, str | os.PathLike):
@@ -80,10 +70,10 @@ def _entry(given: Any, own: list[Card], study: StoredStudy | None) -> Entry:
     raise InputError(f'--entry {text}: "{head}" is no solver, card or portfolio. {remedy}')
 
 
-def _named(text: str, solvers: list[str], own: list[Card], study: StoredStudy | None) -> Entry | None:
+def _named(text: str, solvers: list[str], own: list[Card], study: StoredStudy | None) -> EntrySpec | None:
     """Names come before paths, and a path may hold colons."""
     if text in (AUTO, SHIPPED):
-        return Entry(text, portfolio=open_portfolio(None))
+        return EntrySpec(text, portfolio=open_portfolio(None))
     for end in (place for place, sign in enumerate(f"{text}:") if sign == ":"):
         head, options = text[:end], text[end + 1 :]
         if head in solvers or (head.endswith(".toml") and os.path.isfile(head)):  # noqa: PTH113
@@ -91,25 +81,25 @@ def _named(text: str, solvers: list[str], own: list[Card], study: StoredStudy | 
             return _solver_entry(card.name + text[end:], card, options, study)
         if options and head in (AUTO, SHIPPED):
             raise InputError(f"--entry {text}: {head} picks its own settings. Name a solver to set them.")
-    return Entry(text, portfolio=open_portfolio(text)) if os.path.exists(text) else None  # noqa: PTH110
+    return EntrySpec(text, portfolio=open_portfolio(text)) if os.path.exists(text) else None  # noqa: PTH110
 
 
-def _solver_entry(name: str, card: Card, options: str, study: StoredStudy | None) -> Entry:
+def _solver_entry(name: str, card: Card, options: str, study: StoredStudy | None) -> EntrySpec:
     words = [word.strip() for word in options.split(",") if word.strip()]
-    if wrong := [word for word in words if "=" not in word and word != "paper"]:
+    if wrong := [word for word in words if "=" not in word and word not in DEFAULTS]:
         raise InputError(f'--entry {name}: "{wrong[0]}" is no setting. Give "paper", or NAME=VALUE.')
-    pairs = [word.partition("=") for word in words if word != "paper"]
+    pairs = [word.partition("=") for word in words if word not in DEFAULTS]
     changes = {key.strip(): value.strip() for key, _, value in pairs}
     if len(changes) < len(pairs):
         raise InputError(f"--entry {name}: a parameter is set twice. Keep one value.")
-    if "paper" in words:
-        return Entry(name, card, changes=changes)
+    if DEFAULTS & set(words):
+        return EntrySpec(name, card, changes=changes)
     if study and card.name in study.solvers:
-        return Entry(name, study.card(card.name, [card]), study.portfolio, changes, study)
-    return Entry(name, card, open_portfolio(None) if card.name in built_in_names() else None, changes)
+        return EntrySpec(name, study.card(card.name, [card]), study.portfolio, changes)
+    return EntrySpec(name, card, open_portfolio(None) if card.name in built_in_names() else None, changes)
 
 
-def shared_objective(entries: list[Entry], asked: str | None, usual: str) -> str:
+def shared_objective(entries: list[EntrySpec], asked: str | None, usual: str) -> str:
     """The objective that is asked for; or else the only one that all entries solve; or else the usual one."""
     common = set.intersection(*(each.objectives for each in entries))
     objective = asked or (min(common) if len(common) == 1 else usual)
@@ -121,78 +111,3 @@ def shared_objective(entries: list[Entry], asked: str | None, usual: str) -> str
                 "Leave it out, or give the --objective that all entries solve."
             )
     return objective
-
-
-def entrants(
-    entries: list[Entry], instances: list[AnyInstance], objective: str, budgets: list[Budget], own: list[Card]
-) -> tuple[list[Entrant], list[Card]]:
-    """Every entry at every budget, and the cards that they run."""
-    questions = {each.fingerprint: _question(each, objective, budgets[0], own) for each in instances}
-    found, cards = [], {}
-    for budget in budgets:
-        for entry in entries:
-            choices = {}
-            for fingerprint, question in questions.items():
-                card, choices[fingerprint] = _choice(entry, replace(question, budget=budget))
-                cards[card.digest] = card
-            found.append(Entrant(entry.name, budget, choices, assisted=entry.card is None))
-    return found, list(cards.values())
-
-
-def _question(instance: AnyInstance, objective: str, budget: Budget, own: Sequence[Card]) -> Question:
-    if not isinstance(instance, Instance):
-        return Question(Features(instance.name, "", None, None, None), objective, budget, cards=own)
-    return Question(
-        sample_features(instance),
-        objective,
-        budget,
-        needs=("lazy",) if instance.distances.lazy else (),
-        cards=own,
-        dimensions=dimensions(instance),
-        sparse=isinstance(instance.distances, Sparse),
-    )
-
-
-def _choice(entry: Entry, question: Question) -> tuple[Card, EntryConfiguration]:
-    card, place = entry.card, f"--entry {entry.name}"
-    if card and (question.features.n or 0) > MATRIX_LIMIT and "lazy" not in card.supports:
-        raise InputError(
-            f"{place}: {card.name} takes at most {MATRIX_LIMIT:,} items, and {question.features.name} has "
-            f"{question.features.n:,}. Leave one of them out."
-        )
-    if card and entry.study:
-        base = entry.study.tuned(card.name, question.budget.nearest(entry.study.budgets))
-    elif entry.portfolio and question.objective in OUTPUTS:
-        card, base = _best_overall(entry.portfolio, question, place)
-    elif entry.portfolio:
-        asked = replace(question, solver=card.name, needs=(), parameters=entry.changes) if card else question
-        picked = choose([entry.portfolio], asked)
-        card, base = card or find_card(picked.solver, question.cards), picked.params
-    else:
-        base = {}
-    assert card is not None
-    params, at_defaults = card.configure(base | entry.changes, place), card.configure(base) == card.paper
-    if idle := sorted(entry.changes.keys() - params.keys()):
-        raise InputError(
-            f"{place}: {idle[0]} is inactive at the other settings. Leave it out, or change those."
-        )
-    origins = {
-        name: "set" if name in entry.changes else _origin(name, card) if at_defaults else "tuned"
-        for name in params
-    }
-    defaults = "default" if unpublished(card) else "paper"
-    source = "custom" if entry.changes else defaults if at_defaults else "tuned"
-    return card, EntryConfiguration(card.name, card.digest, card.built_in, params, source, origins)
-
-
-def _best_overall(portfolio: Portfolio, question: Question, place: str) -> tuple[Card, Params]:
-    """Unread instances have no features, so one member stands for all: the best at the nearest budget."""
-    best = for_all_instances(portfolio, question.budget)
-    digests = {member.card for member in portfolio.members if member.solver == best.solver}
-    if not (cards := [card for card in question.cards if card.digest in digests]):
-        raise InputError(f'{place}: it runs "{best.solver}". Add --card PATH, with the card as it was tuned.')
-    return cards[0], best.params
-
-
-def _origin(name: str, card: Card) -> str:
-    return "published" if name in card.published else "not published"

@@ -4,6 +4,8 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
@@ -11,8 +13,7 @@ from autotune.algorithms.budget import Budget
 from autotune.catalog.card import as_released
 from autotune.catalog.space import Params
 
-FORMAT = 2  # of the stored plan
-SIDES = ("paper", "tuned")
+FORMAT = 3  # of the stored plan
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Case:
     random_value: float | None = None
     best_known: float | None = None
     tolerance: float = 0.0
+    density: float | None = None
 
     @property
     def order(self) -> tuple[int, int, list[int | str]]:
@@ -38,71 +40,102 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Contest:
-    """One solver at one budget: its defaults, which are called `paper`, against its tuned settings."""
-
-    solver: str
-    digest: str
-    budget: Budget
-    tuned_for: Budget
-    traced: bool
-    paper: Params
-    tuned: Params
-    ablation: list[tuple[str, Params]] = field(default_factory=list)  # (change, settings), up to `tuned`
-    history: list[tuple[int, float, bool]] = field(default_factory=list)  # as from StoredStudy.scores
-    importance: dict[str, float] = field(default_factory=dict)
-    ours: list[str] = field(default_factory=list)  # the defaults that no paper gives
-
-    @property
-    def defaults(self) -> str:
-        return defaults_name(self.ours)
-
-    def entry(self, side: str) -> str:
-        """The name of a side in a table of several solvers."""
-        return f"{self.solver}, {'default' if side == 'paper' and self.ours else side}"
-
-    @property
-    def label(self) -> str:
-        return f"{self.solver} at {self.budget.label}"
-
-    @property
-    def tuning_label(self) -> str:
-        return f"{self.solver}, tuned for {self.tuned_for.label}"
-
-
-@dataclass(frozen=True)
-class EntryConfiguration:
+class Configuration:
     """What an entry runs on one instance."""
 
     solver: str
     digest: str
     traced: bool
     params: Params
-    source: str  # paper, default, tuned or custom
+    source: str  # the column `settings`: paper, default, tuned, custom, or a change on an ablation's path
     origins: dict[str, str]  # of each value: published, not published, tuned or set
+    revision: int = 0  # of a user's code
+
+    @property
+    def run(self) -> tuple[str, Params]:
+        """All that a run depends on."""
+        version = f"{self.digest}.{self.revision}" if self.revision else self.digest
+        return version, as_released(self.solver, self.params)
+
+    @property
+    def unpublished(self) -> list[str]:
+        return [name for name, origin in self.origins.items() if origin != "published"]
+
+    @property
+    def published(self) -> bool:
+        """Settings are called the paper's only if there is a paper, and it gives them all."""
+        return not self.unpublished and bool(self.origins or self.traced)
 
 
-@dataclass(frozen=True)
-class Entrant:
-    """One entry at one budget."""
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One of the things that are compared, at one budget."""
 
     name: str
     budget: Budget
-    choices: dict[str, EntryConfiguration]  # by the instance's fingerprint
+    configurations: dict[str, Configuration]  # by the instance's fingerprint
     assisted: bool = False  # run as `solve` does: with the greedy start, the bound and exact methods
 
     @property
     def traced(self) -> bool:
-        return all(choice.traced for choice in self.choices.values())
+        return all(each.traced for each in self.configurations.values())
 
     @property
     def label(self) -> str:
         return f"{self.name} at {self.budget.label}"
 
+    @property
+    def first(self) -> Configuration:
+        return next(iter(self.configurations.values()))
 
-def defaults_name(ours: list[str]) -> str:
-    """Defaults are called the paper's only if all of them are."""
-    return "default settings" if ours else "paper's settings"
+    def runs_as(self, other: "Entry") -> bool:
+        ours, theirs = self.configurations, other.configurations
+        return self.assisted == other.assisted and all(ours[key].run == theirs[key].run for key in ours)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What a study adds to the two entries of one solver at one budget."""
+
+    solver: str
+    budget: Budget
+    tuned_for: Budget  # the nearest of the study's budgets
+    ablation: list[Entry] = field(default_factory=list)  # from the first change to the tuned settings
+    history: list[tuple[int, float, bool]] = field(default_factory=list)  # as from StoredStudy.scores
+    importance: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return f"{self.solver}, tuned for {self.tuned_for.label}"
+
+
+class Group(NamedTuple):
+    """Entries that are tested in pairs, and drawn together: all at a budget, or one solver's in a study."""
+
+    entries: list[Entry]  # with a tuning: the tuned settings, and then the defaults
+    tuning: Tuning | None = None
+
+    @property
+    def budget(self) -> Budget:
+        return self.entries[0].budget
+
+    @property
+    def label(self) -> str:
+        return f"{self.tuning.solver} at {self.budget.label}" if self.tuning else f"At {self.budget.label}"
+
+    @property
+    def defaults(self) -> str:
+        return defaults_name(self.entries[-1].first.published)
+
+
+def defaults_name(published: bool) -> str:
+    return "paper's settings" if published else "default settings"
+
+
+def side_name(configuration: Configuration, tuned: bool) -> str:
+    """The name of one of a solver's two entries in a study's comparison."""
+    defaults = "paper" if configuration.published else "default"
+    return f"{configuration.solver}, {'tuned' if tuned else defaults}"
 
 
 class SelectorChoice(NamedTuple):
@@ -118,68 +151,62 @@ class SelectorChoice(NamedTuple):
 class Request(NamedTuple):
     """One run that an experiment needs."""
 
-    contest: Contest | Entrant
-    settings: str  # paper, tuned, a change on the ablation path, or the source of an entry's settings
-    params: Params
+    entry: Entry
     case: Case
     seed: int
 
     @property
-    def choice(self) -> Contest | EntryConfiguration:
-        """What holds the solver's name and digest."""
-        return (
-            self.contest.choices[self.case.fingerprint] if isinstance(self.contest, Entrant) else self.contest
-        )
-
-    @property
-    def entry(self) -> str:
-        return self.contest.name if isinstance(self.contest, Entrant) else self.contest.entry(self.settings)
-
-    @property
-    def assisted(self) -> bool:
-        return isinstance(self.contest, Entrant) and self.contest.assisted
+    def configuration(self) -> Configuration:
+        return self.entry.configurations[self.case.fingerprint]
 
     @property
     def key(self) -> str:
-        """Equal for requests that one run answers, as where tuning kept the paper's settings."""
-        budget = self.contest.budget
-        params = as_released(self.choice.solver, self.params)
-        run = [self.choice.digest, params, self.case.fingerprint, budget.time, budget.iterations]
-        return json.dumps([*run, self.seed, *["assisted"] * self.assisted], sort_keys=True)
+        """Equal for requests that one run answers, as where tuning kept the defaults."""
+        budget = self.entry.budget
+        run = [*self.configuration.run, self.case.fingerprint, budget.time, budget.iterations, self.seed]
+        return json.dumps(run + ["assisted"] * self.entry.assisted, sort_keys=True)
 
 
 @dataclass(frozen=True)
 class Experiment:
     objective: str
     cases: list[Case]
-    contests: list[Contest]  # by rising budget
+    entries: list[Entry]  # by rising budget. For each tuning in turn: the defaults, and the tuned settings
+    tunings: list[Tuning] = field(default_factory=list)
     picks: list[SelectorChoice] = field(default_factory=list)
     provenance: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     command: list[str] = field(default_factory=list)  # repeats the comparison, but for its budgets
     references: str | None = None  # the name of the file of best-known values
-    entrants: list[Entrant] = field(default_factory=list)  # by rising budget, in place of contests
     penalty: float = 1.0  # for running time: the cutoffs that an unsolved run counts as
     budgeted: bool = True  # or else no budget was given, and a run may take as long as it needs
     format: int = FORMAT
 
     @property
     def budgets(self) -> list[Budget]:
-        return sorted({each.budget for each in self.contests} | {each.budget for each in self.entrants})
+        return sorted({each.budget for each in self.entries})
+
+    def at(self, budget: Budget) -> list[Entry]:
+        return [each for each in self.entries if each.budget == budget]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        if not self.tunings:
+            return [Group(self.at(budget)) for budget in self.budgets]
+        sides = zip(self.entries[::2], self.entries[1::2], self.tunings, strict=True)
+        return [Group([tuned, default], tuning) for default, tuned, tuning in sides]
+
+    @property
+    def pairs(self) -> list[tuple[Group, Entry, Entry]]:
+        return [(group, a, b) for group in self.groups for a, b in combinations(group.entries, 2)]
 
     def rounds(self) -> Iterator[list[Request]]:
-        """Every solver's two sides, or every entry, at every budget, on one instance and seed."""
-        for case, seed in self.draws():
-            choices = ((each, each.choices[case.fingerprint]) for each in self.entrants)
-            yield [
-                Request(contest, side, getattr(contest, side), case, seed)
-                for contest in self.contests
-                for side in SIDES
-            ] + [Request(entrant, choice.source, choice.params, case, seed) for entrant, choice in choices]
+        """Every entry at every budget, on one instance and seed."""
+        return ([Request(entry, *draw) for entry in self.entries] for draw in self.draws())
 
-    def ablation(self, contest: Contest) -> list[Request]:
-        steps = [("paper", contest.paper), *contest.ablation] if contest.ablation else []
-        return [Request(contest, *step, case, seed) for case, seed in self.draws() for step in steps]
+    def ablation(self, group: Group) -> list[Request]:
+        steps = [group.entries[-1], *group.tuning.ablation] if group.tuning and group.tuning.ablation else []
+        return [Request(step, *draw) for draw in self.draws() for step in steps]
 
     def requests(self) -> list[Request]:
         """In the order of running. The verdict's come first, so that an interrupted comparison has one.
@@ -187,8 +214,8 @@ class Experiment:
         Rounds are shuffled, so that neither a cold cache nor a drift in the machine's speed favours a side.
         """
         shuffled = Random(0).sample
-        groups = [*(shuffled(each, len(each)) for each in self.rounds()), *map(self.ablation, self.contests)]
-        return [request for group in groups for request in group]
+        parts = [*(shuffled(each, len(each)) for each in self.rounds()), *map(self.ablation, self.groups)]
+        return [request for part in parts for request in part]
 
     def draws(self) -> Iterator[tuple[Case, int]]:
         for seeds in zip(*(case.seeds for case in self.cases), strict=True):

@@ -6,10 +6,10 @@ nothing, so there pilot runs of growing length follow until a member is made.
 
 import math
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
-from autotune.comparison.experiment import Contest, Experiment, Request
+from autotune.comparison.experiment import Entry, Experiment, Request
 from autotune.execution.store import StoredRun
 
 MARGIN = 2  # a fair run spends at least as long past its first population as on it
@@ -21,46 +21,47 @@ StoredRuns = Mapping[str, StoredRun]
 
 def fair_command(experiment: Experiment, stored: StoredRuns) -> str | None:
     """The comparison with one more budget, or None if the longest is fair already."""
-    needs = [need for contest in _longest(experiment) if (need := _need(experiment, contest, stored))]
+    needs = [need for entry in _defaults(experiment) if (need := _need(experiment, entry, stored))]
     if not needs:
         return None
     step = 10.0 ** math.floor(math.log10(MARGIN * max(needs)))
     fair = math.ceil(MARGIN * max(needs) / step) * step
-    bounds = {fair, *(each.budget.extent[1] for each in experiment.contests)}
+    bounds = {fair, *(each.budget.extent[1] for each in experiment.entries)}
     numbers = [f"{bound:.15g}" for bound in sorted(bounds)]
-    keyword = "iterations" if experiment.contests[-1].budget.iterations else "time"
+    keyword = "iterations" if experiment.entries[-1].budget.iterations else "time"
     if not experiment.command:
         return f"autotune.compare(..., {keyword}=[{', '.join(numbers)}])"
     return shlex.join(experiment.command) + "".join(f" --{keyword} {number}" for number in numbers)
 
 
 def next_pilots(experiment: Experiment, stored: StoredRuns) -> list[Request]:
-    pilots = (_last_pilot(experiment, contest, stored) for contest in _longest(experiment))
+    pilots = (_last_pilot(experiment, entry, stored) for entry in _defaults(experiment))
     return [pilot for pilot in pilots if pilot.key not in stored]
 
 
-def _longest(experiment: Experiment) -> Iterator[Contest]:
-    longest = experiment.budgets[-1]
-    return (each for each in experiment.contests if each.budget == longest and each.paper != each.tuned)
+def _defaults(experiment: Experiment) -> list[Entry]:
+    """Those of a study's solvers at the longest budget, where tuning changed something."""
+    pairs = experiment.pairs if experiment.tunings else []
+    return [b for _, a, b in pairs if b.budget == experiment.budgets[-1] and not a.runs_as(b)]
 
 
-def _need(experiment: Experiment, contest: Contest, stored: StoredRuns) -> float | None:
+def _need(experiment: Experiment, entry: Entry, stored: StoredRuns) -> float | None:
     """The budget that the slowest first population takes, if any run ended before it had one."""
-    runs = [Request(contest, "paper", contest.paper, case, seed) for case, seed in experiment.draws()]
+    runs = [Request(entry, *draw) for draw in experiment.draws()]
     if not (unbuilt := [run for run in runs if _built(run, stored) < 1]):
         return None
-    pilot = _last_pilot(experiment, contest, stored)
+    pilot = _last_pilot(experiment, entry, stored)
     known = [(run, _built(run, stored)) for run in (*unbuilt, pilot) if run.key in stored]
-    needs = [run.contest.budget.extent[1] / share for run, share in known if share]
-    return max(needs, default=contest.budget.extent[1] / SMALLEST_SHARE)
+    needs = [run.entry.budget.extent[1] / share for run, share in known if share]
+    return max(needs, default=entry.budget.extent[1] / SMALLEST_SHARE)
 
 
-def _last_pilot(experiment: Experiment, contest: Contest, stored: StoredRuns) -> Request:
+def _last_pilot(experiment: Experiment, entry: Entry, stored: StoredRuns) -> Request:
     """The shortest run on the largest instance that is not known to build nothing."""
     case = max(experiment.cases, key=lambda case: (case.n or 0, case.m or 0))
     for factor in PILOT_FACTORS:
-        longer = replace(contest, budget=contest.budget.scaled(factor))
-        if _built(pilot := Request(longer, "paper", contest.paper, case, case.seeds[0]), stored):
+        longer = replace(entry, budget=entry.budget.scaled(factor))
+        if _built(pilot := Request(longer, case, case.seeds[0]), stored):
             break
     return pilot
 

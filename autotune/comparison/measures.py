@@ -11,7 +11,7 @@ import pandas as pd
 
 from autotune.algorithms.budget import Budget
 from autotune.catalog.outputs import OUTPUTS
-from autotune.comparison.experiment import Case, Contest, Entrant, Experiment, Request
+from autotune.comparison.experiment import Case, Entry, Experiment, Request
 from autotune.execution.score import gap
 from autotune.execution.store import StoredRun
 
@@ -68,7 +68,7 @@ class Measures:
         self.own_units, self.timed = experiment.objective in OUTPUTS, experiment.objective == "time"
         self.unit = {"cost": "cost", "time": f"PAR{experiment.penalty:g}"}.get(experiment.objective, "gap")
         requests = experiment.requests()
-        self.finished = [(each, stored[each.key]) for each in requests if each.key in stored]
+        self.finished = [(each, run) for each in requests if (run := stored.get(each.key))]
         self.missing = len({each.key for each in requests} - stored.keys())
         values: dict[str, list[float]] = defaultdict(list)
         for request, run in self.finished:
@@ -82,11 +82,10 @@ class Measures:
     def table(self, requests: Iterable[Request]) -> pd.DataFrame:
         return pd.DataFrame([self._row(request) for request in requests])
 
-    def of(self, contest: Contest | Entrant) -> pd.DataFrame:
-        runs = self.at(contest.budget)
-        return runs[
-            runs.entry == contest.name if isinstance(contest, Entrant) else runs.solver == contest.solver
-        ]
+    def of(self, *entries: Entry) -> pd.DataFrame:
+        """The runs of some entries, which share a budget."""
+        runs = self.at(entries[0].budget)
+        return runs[runs.entry.isin([each.name for each in entries])]
 
     def at(self, budget: Budget) -> pd.DataFrame:
         return self.runs[self.runs.budget == budget.label]
@@ -96,16 +95,16 @@ class Measures:
         places = {case.name: k for k, case in enumerate(sorted(self.experiment.cases, key=lambda c: c.order))}
         return table.sort_values("instance", key=lambda names: names.map(places), kind="stable")
 
-    def ranked(self, runs: pd.DataFrame, columns: str = "settings") -> pd.DataFrame:
+    def ranked(self, runs: pd.DataFrame) -> pd.DataFrame:
         """What the tests rank, by instance: mean gaps, or the logarithms of mean seconds."""
         if self.timed:
-            return np.log(instance_means(runs, columns, "loss").clip(lower=SHORTEST))
-        return instance_means(runs, columns)
+            return np.log(instance_means(runs, "loss").clip(lower=SHORTEST))
+        return instance_means(runs)
 
     def _value(self, request: Request, run: StoredRun) -> float:
         """One penalty holds for all unsolved runs, whatever their cards say, and for failed ones too."""
         if self.timed and not (run.outcome and run.outcome.stopped == "solved"):
-            return -self.experiment.penalty * request.contest.budget.extent[1]
+            return -self.experiment.penalty * request.entry.budget.extent[1]
         return run.outcome.value if run.outcome else math.nan
 
     def _row(self, request: Request) -> dict[str, Any]:
@@ -115,10 +114,10 @@ class Measures:
         gap = scale.failure if math.isnan(value) else scale.gap(value)
         counted = scale.failure_value if math.isnan(value) else value
         return {
-            "entry": request.entry,
-            "solver": request.choice.solver,
-            "budget": request.contest.budget.label,
-            "settings": request.settings,
+            "entry": request.entry.name,
+            "solver": request.configuration.solver,
+            "budget": request.entry.budget.label,
+            "settings": request.configuration.source,
             "instance": case.name,
             "n": case.n,
             "m": case.m,
@@ -134,24 +133,24 @@ class Measures:
             "error": run.error,
             "loss": 0 - counted if self.own_units else gap,
             "counted": counted,
-            "traced": request.choice.traced,
+            "traced": request.configuration.traced,
             "trace": np.array(outcome.trace if outcome else [], dtype=float).reshape(-1, 3),
         }
 
 
-def instance_means(runs: pd.DataFrame, columns: str = "settings", of: str = "gap") -> pd.DataFrame:
-    """Means over the seeds, with a row for each instance: the unit of every test.
+def instance_means(runs: pd.DataFrame, of: str = "gap") -> pd.DataFrame:
+    """Means over the seeds, with a column for each entry. A row is an instance: the unit of every test.
 
     An instance on which every run failed has no cost, and no row of costs.
     """
-    means = runs.groupby(["instance", columns], sort=False)[of].mean().unstack(sort=False)
+    means = runs.groupby(["instance", "entry"], sort=False)[of].mean().unstack(sort=False)
     return means.dropna()
 
 
-def solving_times(runs: pd.DataFrame, columns: str = "entry") -> pd.DataFrame:
+def solving_times(runs: pd.DataFrame) -> pd.DataFrame:
     """Median seconds by instance. An instance is solved if most runs solve it, and else has infinity."""
     seconds = runs.seconds.where(runs.stopped == "solved", math.inf).clip(lower=SHORTEST)
-    groups = seconds.groupby([runs.instance, runs[columns]], sort=False)
+    groups = seconds.groupby([runs.instance, runs.entry], sort=False)
     return groups.agg(lambda own: np.sort(own)[len(own) // 2]).unstack(sort=False)
 
 

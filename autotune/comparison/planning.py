@@ -1,16 +1,21 @@
 """From a study or entries, and test instances, to the experiment that compares them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 from autotune.algorithms.budget import Budget, budget_grid
 from autotune.catalog.card import Card
+from autotune.catalog.space import Params
+from autotune.comparison.ablation import ablation_entries
 from autotune.comparison.cases import Training, describe
-from autotune.comparison.contests import contests, picks
-from autotune.comparison.entries import Entry, entrants
-from autotune.comparison.experiment import Entrant, Experiment
+from autotune.comparison.entries import EntrySpec
+from autotune.comparison.experiment import Configuration, Entry, Experiment, Tuning, side_name
+from autotune.comparison.revisions import Revisions
+from autotune.comparison.selecting import Query, picks
 from autotune.errors import InputError
-from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
+from autotune.problem.distances import MATRIX_LIMIT
+from autotune.problem.instance import Instance
 from autotune.tuning.stored_study import StoredStudy
 
 SEEDS = 5
@@ -19,10 +24,10 @@ TIME = 1.0  # seconds, where neither a study nor the user gives a budget
 
 @dataclass(frozen=True)
 class Design:
-    """What the user asks for. With no entries, it is the study's tuned settings against its defaults."""
+    """What the user asks for. With no entries, each of the study's solvers gives two: default and tuned."""
 
     study: StoredStudy | None
-    entries: list[Entry]
+    entries: list[EntrySpec]
     own: list[Card]  # the user's cards
     objective: str
     budgets: list[Budget]  # none, where they are left to the study or to the default
@@ -34,35 +39,105 @@ class Design:
         if self.objective == "time" and not cutoffs:
             raise InputError("Running times are compared up to a cutoff. Give it as --time.")
 
-    def plan(self, instances: list[AnyInstance]) -> tuple[Experiment, list[Card]]:
-        """The experiment, and the cards that it runs."""
-        study = self.study
+    def plan(self, instances: list[AnyInstance], revisions: Revisions) -> Experiment:
+        """`revisions` then holds the cards that it runs."""
+        study, specs, cards = self.study, self.entries, []
         budgets = self.budgets or (study.budgets if study else budget_grid(TIME, None))
-        field: list[Entrant]
-        if study and not self.entries:
-            cards, field = [study.card(solver, self.own) for solver in study.solvers], []
-            sides, choices = contests(study, cards, budgets, self.ablation), picks(study, cards, budgets[-1])
-        else:
-            field, cards = entrants(self.entries, instances, self.objective, budgets, self.own)
-            sides, choices = [], []
-        seeds = self.seeds or (1 if all(card.deterministic for card in cards) else SEEDS)
+        if study and not specs:
+            cards = [study.card(solver, self.own) for solver in study.solvers]
+            specs = [EntrySpec(card.name, card, each) for card in cards for each in (None, study.portfolio)]
+        queries = [(each, Query(each, self.objective, self.own)) for each in instances]
+        # A portfolio runs as `solve` does, so its rivals get the same start.
+        assisted = any(spec.card is None for spec in specs)
+        entries = [_entry(spec, each, queries, revisions, assisted) for each, spec in product(budgets, specs)]
+        used = revisions.cards.values()
+        seeds = self.seeds or (1 if all(card.deterministic for card in used) else SEEDS)
         cases, notes = describe(self._training(), instances, seeds)
         budgeted = bool(self.budgets) or (study.timed if study else self.objective != "cost")
-        penalty = max(card.penalty for card in cards)
+        penalty = max(card.penalty for card in used)
         experiment = Experiment(
-            self.objective,
-            cases,
-            sides,
-            choices,
-            notes=notes,
-            entrants=field,
-            penalty=penalty,
-            budgeted=budgeted,
+            self.objective, cases, entries, notes=notes, penalty=penalty, budgeted=budgeted
         )
-        return experiment, cards if budgeted else list(map(untimed, cards))
+        return _with_tunings(experiment, study, cards, self.ablation) if study and cards else experiment
 
     def _training(self) -> Training:
         seen = [each for entry in self.entries if entry.portfolio for each in entry.portfolio.instances]
         if self.study is None:
             return Training(seen)
         return Training([*self.study.train, *seen], self.study.seed, self.study.seeds)
+
+
+def _entry(
+    spec: EntrySpec,
+    budget: Budget,
+    queries: list[tuple[AnyInstance, Query]],
+    revisions: Revisions,
+    assisted: bool,
+) -> Entry:
+    configurations = {}
+    for instance, query in queries:
+        card, settings = spec.card, Params()
+        if (
+            card
+            and isinstance(instance, Instance)
+            and instance.n > MATRIX_LIMIT
+            and "lazy" not in card.supports
+        ):
+            raise InputError(
+                f"{card.name} takes at most {MATRIX_LIMIT:,} items, and {instance.name} has {instance.n:,}. "
+                "Leave one of them out."
+            )
+        if spec.portfolio:
+            card, settings = query.ask(spec.portfolio, budget, card, list(spec.changes))
+        assert card is not None
+        configurations[instance.fingerprint] = _configuration(spec, card, settings, *revisions.of(card))
+    return Entry(spec.name, budget, configurations, assisted and (spec.card is None or spec.card.built_in))
+
+
+def _configuration(
+    spec: EntrySpec, card: Card, settings: Params, digest: str, revision: int
+) -> Configuration:
+    place = f"--entry {spec.name}"
+    params, at_defaults = (
+        card.configure(settings | spec.changes, place),
+        card.configure(settings) == card.paper,
+    )
+    if idle := sorted(spec.changes.keys() - params.keys()):
+        raise InputError(
+            f"{place}: {idle[0]} is inactive at the other settings. Leave it out, or change those."
+        )
+    origins = {name: "published" if name in card.published else "not published" for name in params}
+    origins = (origins if at_defaults else dict.fromkeys(params, "tuned")) | dict.fromkeys(
+        spec.changes, "set"
+    )
+    found = Configuration(card.name, digest, card.built_in, params, "", origins, revision)
+    defaults = "paper" if found.published else "default"
+    return replace(found, source="custom" if spec.changes else defaults if at_defaults else "tuned")
+
+
+def _with_tunings(experiment: Experiment, study: StoredStudy, cards: list[Card], steps: int) -> Experiment:
+    """An ablation is costly, so a solver has one: at the longest budget at which tuning changed something.
+
+    Budgets that the study has come before others.
+    """
+    entries = [_as_side(entry, tuned=bool(k % 2)) for k, entry in enumerate(experiment.entries)]
+    tunings = []
+    for (budget, card), tuned in zip(product(experiment.budgets, cards), entries[1::2], strict=True):
+        tuned_for = budget.nearest(study.budgets)
+        importance = study.importance(card.name, tuned_for)
+        path = ablation_entries(card, tuned, importance, steps)
+        tunings.append(
+            Tuning(card.name, budget, tuned_for, path, study.scores(card.name, tuned_for), importance)
+        )
+    candidates = sorted(tunings, key=lambda each: each.budget.label == each.tuned_for.label)
+    ablated = {each.solver: each for each in candidates if each.ablation}
+    tunings = [each if ablated.get(each.solver) is each else replace(each, ablation=[]) for each in tunings]
+    choices = picks(study.portfolio, study.objective, cards, experiment.budgets[-1])
+    return replace(experiment, entries=entries, tunings=tunings, picks=choices)
+
+
+def _as_side(entry: Entry, tuned: bool) -> Entry:
+    """In a study's tables, `settings` tells the two sides apart, even where they are the same."""
+    source = "tuned" if tuned else "paper"
+    configurations = {key: replace(each, source=source) for key, each in entry.configurations.items()}
+    return Entry(side_name(entry.first, tuned), entry.budget, configurations)

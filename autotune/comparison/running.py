@@ -1,17 +1,19 @@
 """An experiment in its folder: making its runs, and reading it back."""
 
-import logging
+from contextlib import ExitStack
 from pathlib import Path
 
 from autotune.algorithms.options import SearchOptions
 from autotune.algorithms.result import Outcome
-from autotune.catalog.card import Card
 from autotune.comparison.experiment import FORMAT, Experiment, Request
 from autotune.comparison.fairness import next_pilots
 from autotune.comparison.measures import Measures
-from autotune.comparison.migration import from_format_1
+from autotune.comparison.migration import OldExperiment, migrated
+from autotune.comparison.revisions import Revisions
 from autotune.errors import InputError, SolverError
 from autotune.execution.executors import Executor
+from autotune.execution.external.function import end_idle_workers
+from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
 from autotune.execution.runs import progress_bar, run_missing
 from autotune.execution.solver import run_solver
@@ -38,44 +40,48 @@ class AssistedRun(RunSpec):
 
 def run_experiment(
     experiment: Experiment,
-    cards: list[Card],
+    revisions: Revisions,
     instances: list[AnyInstance],
     folder: Path,
     executor: Executor,
     progress: bool,
 ) -> None:
-    card_of, instance_of = (
-        {each.digest: each for each in cards},
-        {each.fingerprint: each for each in instances},
-    )
+    instance_of = {each.fingerprint: each for each in instances}
 
     def spec(request: Request) -> RunSpec:
-        contest, _, params, case, seed = request
-        card, instance = card_of[request.choice.digest], instance_of[case.fingerprint]
-        kind = AssistedRun if request.assisted else RunSpec
-        return kind(card, instance, params, contest.budget, seed, request.key)
+        (entry, case, seed), configuration = request, request.configuration
+        card = revisions.cards[configuration.digest, configuration.revision]
+        kind = AssistedRun if entry.assisted else RunSpec
+        return kind(
+            card if experiment.budgeted else untimed(card),
+            instance_of[case.fingerprint],
+            configuration.params,
+            entry.budget,
+            seed,
+            request.key,
+        )
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}. Give --out a folder that can be written.") from None
-    with open_store(folder) as store:
+    end_idle_workers()  # they may hold code that has been edited since
+    with open_store(folder) as store, ExitStack() as afterwards:
+        revisions.save(store)
+        afterwards.callback(revisions.save, store)
         stored, needed = dict(store.items()), {request.key: request for request in experiment.requests()}
         with store.db:
             store.db.execute("REPLACE INTO plan VALUES (1, ?)", [to_json(experiment)])
         missing = [request for key, request in needed.items() if key not in stored]
-        done = len(needed) - len(missing)
-        if own := {
-            each.choice.solver for key, each in needed.items() if key in stored and not each.choice.traced
-        }:
-            message = "Earlier runs of %s are used again. If the code has changed since, delete %s."
-            logging.getLogger("autotune").warning(message, " and ".join(sorted(own)), store.path)
+        done, first_round = len(needed) - len(missing), len(stored) + len(experiment.entries)
         with progress_bar("comparing", len(needed), done, progress and bool(missing)) as bar:
             while missing := missing or next_pilots(experiment, stored):
                 bar.total = bar.n + len(missing)
                 for made, run in run_missing(map(spec, missing), store, executor):
                     stored[made.key] = run
                     bar.update()
+                    if len(stored) == first_round:  # in case this process is killed
+                        revisions.save(store)
                 missing = []
 
 
@@ -83,12 +89,11 @@ def latest_experiment(folder: Path) -> Experiment | None:
     if not (folder / FILE).exists():
         return None
     with open_store(folder) as store:
-        row = store.db.execute("SELECT content FROM plan").fetchone()
-        if row is None:
+        if (row := store.db.execute("SELECT content FROM plan").fetchone()) is None:
             return None
-        version = check_format(store.decode(row[0], dict), FORMAT, store.path)
-        experiment = store.decode(row[0], Experiment)
-        return from_format_1(experiment) if version == 1 else experiment
+        if check_format(store.decode(row[0], dict), FORMAT, store.path) < FORMAT:
+            return migrated(store.decode(row[0], OldExperiment))
+        return store.decode(row[0], Experiment)
 
 
 def measure(experiment: Experiment, folder: Path) -> Measures:

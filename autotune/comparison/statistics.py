@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,9 @@ LEVEL = 0.05
 RESAMPLES = 9999
 EXACT_UP_TO = 300  # untied instances, for Wilcoxon's test
 PERMUTED_UP_TO = 100  # untied instances, for Friedman's
-MOST_STATES = 100_000  # rank sums in one step of Friedman's exact distribution
+BATCH = 100  # resamples that are in memory at once
+# Every order within the instances where those are few, and else a sample of them.
+SHUFFLES = {"permutation_type": "samples", "n_resamples": 99_999, "batch": 5_000, "rng": 0}
 DIGITS = 12  # gaps that agree to this many places differ only by the order of a sum
 
 
@@ -37,33 +38,38 @@ class SignedRanks:
 def estimate(values: np.ndarray) -> Estimate:
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else math.nan)
+    return Estimate(float(values.mean()), *map(float, interval(values, RESAMPLES)))
+
+
+def interval(values: np.ndarray, resamples: int) -> tuple[np.ndarray, np.ndarray]:
+    """Of the mean over the first axis."""
     # Not BCa, which has no answer when the values are all equal, as they often are here.
-    interval = stats.bootstrap((values,), np.mean, n_resamples=RESAMPLES, method="percentile", rng=0)
-    return Estimate(float(values.mean()), *map(float, interval.confidence_interval))
+    found = stats.bootstrap(
+        (values,), np.mean, n_resamples=resamples, batch=BATCH, method="percentile", rng=0
+    )
+    return found.confidence_interval
+
+
+def tally(gains: np.ndarray) -> tuple[int, int, int]:
+    """Wins, ties and losses."""
+    gains = np.round(gains, DIGITS)
+    return int((gains > 0).sum()), int((gains == 0).sum()), int((gains < 0).sum())
 
 
 def signed_ranks(gains: np.ndarray) -> SignedRanks:
     """Wilcoxon's two-sided test that the gains lie around zero. Ties are counted, and then left out."""
     untied = np.round(gains, DIGITS)
     untied = untied[untied != 0]
-    wins, ties = int((untied > 0).sum()), len(gains) - len(untied)
     if not len(untied):
-        return SignedRanks(0, ties, 0, p=1.0, rank_biserial=0.0)
+        return SignedRanks(*tally(gains), p=1.0, rank_biserial=0.0)
     signed = np.sign(untied) * stats.rankdata(np.abs(untied))
-    p = _exact_p(signed) if len(signed) <= EXACT_UP_TO else stats.wilcoxon(untied).pvalue
-    return SignedRanks(wins, ties, len(signed) - wins, float(p), float(signed.sum() / np.abs(signed).sum()))
-
-
-def _exact_p(signed: np.ndarray) -> float:
-    """The exact p-value, over every pattern of signs. Unlike SciPy's, it holds for equal ranks too."""
-    doubled = np.rint(2 * np.abs(signed)).astype(int)  # equal ranks share a whole or a half number
-    lighter = min(doubled[signed > 0].sum(), doubled[signed < 0].sum())
-    chances = np.zeros(lighter + 1)  # of each sum of the positive ranks
-    chances[0] = 1
-    for rank in doubled:
-        chances[rank:] += chances[: max(0, len(chances) - rank)]
-        chances /= 2
-    return min(1.0, 2 * chances.sum())
+    if len(signed) > EXACT_UP_TO:
+        p = stats.wilcoxon(untied).pvalue
+    elif len(set(np.abs(signed))) < len(signed):  # Wilcoxon's own distribution is that of unequal ranks
+        p = stats.permutation_test((signed,), np.sum, **SHUFFLES).pvalue
+    else:
+        p = stats.wilcoxon(untied, method="exact").pvalue
+    return SignedRanks(*tally(gains), float(p), float(signed.sum() / np.abs(signed).sum()))
 
 
 def holm(p_values: Sequence[float]) -> np.ndarray:
@@ -101,29 +107,19 @@ def friedman(gaps: np.ndarray) -> float:
         return float(stats.binomtest(int((untied[:, 0] < untied[:, 1]).sum()), len(untied)).pvalue)
     if len(untied) > PERMUTED_UP_TO:
         return float(stats.friedmanchisquare(*untied.T).pvalue)
-    # Shuffling a row leaves its ties as they are, so the squared rank sums order outcomes as χ² does.
-    ranks = np.rint(2 * stats.rankdata(untied, axis=1)).astype(np.int32)
-    sums, chances = _all_rank_sums(ranks) or _sampled_rank_sums(ranks)
-    return min(1.0, float(chances[np.square(sums).sum(axis=1) >= np.square(ranks.sum(axis=0)).sum()].sum()))
+    return float(
+        stats.permutation_test(
+            stats.rankdata(untied, axis=1).T,
+            # Shuffling a row leaves its ties as they are, so squared rank sums order outcomes as χ² does.
+            lambda *ranks, axis: sum(np.square(each.sum(axis)) for each in ranks),
+            alternative="greater",
+            **SHUFFLES,
+        ).pvalue
+    )
 
 
-def _all_rank_sums(ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """Each sorted vector of column sums that shuffling the rows can give, and its chance; if they are few."""
-    sums, chances = np.zeros((1, ranks.shape[1]), int), np.ones(1)
-    for row in ranks:
-        if len(sums) * math.factorial(len(row)) > MOST_STATES:
-            return None
-        orders = np.array(list(permutations(row)))
-        grown = np.sort(sums[:, None] + orders).reshape(-1, len(row))
-        codes = np.ravel_multi_index(tuple(grown.T), (grown.max() + 1,) * len(row))
-        _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
-        shares = np.repeat(chances / len(orders), len(orders))
-        sums, chances = grown[firsts], np.bincount(places, shares).astype(float)
-    return sums, chances
-
-
-def _sampled_rank_sums(ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The column sums of random shuffles. The observed ones count too, which keeps the test valid."""
-    rng = np.random.default_rng(0)
-    sums = sum(rng.permuted(np.tile(row, (RESAMPLES, 1)), axis=1) for row in ranks)
-    return np.vstack([sums, ranks.sum(axis=0)]), np.full(RESAMPLES + 1, 1 / (RESAMPLES + 1))
+def median_saving(a: np.ndarray, b: np.ndarray) -> float:
+    """By which share `a` is less than `b` on the median instance. Negative: by which `b` is less than `a`."""
+    larger = np.maximum(np.abs(a), np.abs(b))
+    shares = np.round(b - a, DIGITS) / np.where(larger > 0, larger, 1)
+    return float(np.median(shares)) if len(shares) else math.nan

@@ -7,74 +7,91 @@ import numpy as np
 import pandas as pd
 
 from autotune.comparison import statistics
-from autotune.comparison.experiment import SIDES, Contest
+from autotune.comparison.experiment import Entry, Experiment
 from autotune.comparison.measures import Measures, gaps_at, instance_means, solving_times, time_to
 
+ESTIMATES = [f"{name}{end}" for name in ("saving", "gain", "speedup") for end in ("", "_low", "_high")]
+PAIR = ["budget", "a", "b", "p_unadjusted", "rank_biserial", "wins", "ties", "losses", "identical"]
+PAIR += ["median_saving", "median_percent", *ESTIMATES]
+STAGES = (1 / 8, 1 / 4, 1 / 2)  # of a budget
 
-def verdicts(measures: Measures) -> pd.DataFrame:
-    """A row for each contest, in order. Holm's correction spans all whose two sides differ."""
-    table = pd.DataFrame([_contest_row(contest, measures) for contest in measures.experiment.contests])
-    table["p_value"] = 1.0
-    table.loc[~table.kept_paper, "p_value"] = statistics.holm(list(table.p_unadjusted[~table.kept_paper]))
-    table.insert(
-        2, "verdict", list(map(statistics.verdict, table.p_value, table.rank_biserial, table.saving))
-    )
+
+def entries(measures: Measures) -> pd.DataFrame:
+    """A row for each entry at each budget, in the order in which they were given."""
+    rows = []
+    for rivals in _rivals(measures.experiment):
+        runs = measures.of(*rivals)
+        gaps, losses = instance_means(runs), instance_means(runs, "loss")
+        for entry, rank in zip(rivals, statistics.mean_ranks(measures.ranked(runs).to_numpy()), strict=True):
+            own = measures.of(entry)
+            rows.append(
+                {
+                    "name": entry.name,
+                    "budget": entry.budget.label,
+                    "mean_gap": gaps[entry.name].mean(),
+                    "mean_rank": rank,
+                    "mean_percent": own.groupby("instance").percent.mean().mean(),
+                    "mean": losses[entry.name].mean(),
+                    "hits": int(own.hit.sum()),
+                    "runs": len(own),
+                    "failed": int(own.failed.sum()),
+                    "still_building": int((own.population_built < 1).sum()),
+                    "seconds": own.seconds.mean(),
+                    "time_to_best": own.time_to_best.mean(),
+                    **(
+                        {"solved": int(np.isfinite(solving_times(own).to_numpy()).sum())}
+                        if measures.timed
+                        else {}
+                    ),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _rivals(experiment: Experiment) -> list[list[Entry]]:
+    """The entries that are ranked together. In a study, iterations of different solvers never are."""
+    if experiment.budgets[0].iterations and experiment.tunings:
+        return [group.entries[::-1] for group in experiment.groups]
+    return list(map(experiment.at, experiment.budgets))
+
+
+def pairs(measures: Measures) -> pd.DataFrame:
+    """A row for each pair that is tested, as `a` sees it. Holm's correction spans all whose runs differ."""
+    table = pd.DataFrame([_pair(a, b, measures) for _, a, b in measures.experiment.pairs], columns=PAIR)
+    tested = table.p_unadjusted[~table.identical.astype(bool)]
+    corrected = pd.Series(statistics.holm(list(tested)), tested.index).reindex(table.index, fill_value=1.0)
+    table.insert(3, "p_value", corrected)
+    table.insert(3, "verdict", list(map(statistics.verdict, corrected, table.rank_biserial, table.saving)))
     return table
 
 
-def _contest_row(contest: Contest, measures: Measures) -> dict[str, Any]:
-    runs = measures.of(contest)
-    gaps = instance_means(runs)
-    gains = (gaps.paper - gaps.tuned).to_numpy()
-    ranked = measures.ranked(runs)
-    leads = (ranked.paper - ranked.tuned).to_numpy()
-    test, gain = statistics.signed_ranks(leads), statistics.estimate(gains)
-    losses = instance_means(runs, of="loss")
-    saving = statistics.estimate((losses.paper - losses.tuned).to_numpy()) if measures.own_units else gain
-    speedup = statistics.estimate(leads if measures.timed else _log_speedups(runs, contest))
-    sides = {side: runs[runs.settings == side] for side in SIDES}
-    return {
-        "solver": contest.solver,
-        "budget": contest.budget.label,
-        **{f"{side}_gap": gaps[side].mean() for side in SIDES},
-        **{f"{side}_percent": sides[side].groupby("instance").percent.mean().mean() for side in SIDES},
-        "gain": gain.mean,
-        "gain_low": gain.low,
-        "gain_high": gain.high,
-        "rank_biserial": test.rank_biserial,
-        "wins": test.wins,
-        "ties": test.ties,
-        "losses": test.losses,
-        "p_value": test.p,
-        "p_unadjusted": test.p,
-        "speedup": math.exp(speedup.mean),
-        "speedup_low": math.exp(speedup.low),
-        "speedup_high": math.exp(speedup.high),
-        "runs": len(sides["paper"]),
-        **{f"{side}_failed": int(sides[side].failed.sum()) for side in SIDES},
-        **{f"{side}_still_building": int((sides[side].population_built < 1).sum()) for side in SIDES},
-        "kept_paper": contest.paper == contest.tuned,
-        "published": not contest.ours,
-        **{f"{side}_mean": losses[side].mean() for side in SIDES},
-        "saving": saving.mean,
-        "saving_low": saving.low,
-        "saving_high": saving.high,
-        **{f"{side}_solved": solved(sides[side]) for side in SIDES if measures.timed},
-    }
+def _pair(a: Entry, b: Entry, measures: Measures) -> tuple[Any, ...]:
+    runs = measures.of(a, b)
+
+    def lead(means: pd.DataFrame) -> np.ndarray:
+        return (means[b.name] - means[a.name]).to_numpy() if len(means) else np.zeros(0)
+
+    leads, losses = lead(measures.ranked(runs)), instance_means(runs, "loss")
+    test, percents = statistics.signed_ranks(leads), lead(instance_means(runs, "percent"))
+    return (
+        *(a.budget.label, a.name, b.name),
+        *(test.p, test.rank_biserial, test.wins, test.ties, test.losses, a.runs_as(b)),
+        statistics.median_saving(losses[a.name].to_numpy(), losses[b.name].to_numpy()),
+        np.median(percents) if len(percents) else math.nan,
+        *statistics.estimate(lead(losses)),
+        *statistics.estimate(lead(instance_means(runs))),
+        *np.exp(statistics.estimate(leads if measures.timed else _log_speedups(a, b, measures))),
+    )
 
 
-def solved(runs: pd.DataFrame) -> int:
-    """The instances that one entry's runs solve."""
-    return int(np.isfinite(solving_times(runs).to_numpy()).sum())
-
-
-def _log_speedups(runs: pd.DataFrame, contest: Contest) -> np.ndarray:
-    """For each instance, how much sooner the tuned side reaches the best value that both of a pair reach."""
+def _log_speedups(a: Entry, b: Entry, measures: Measures) -> np.ndarray:
+    """For each instance, how much sooner `a` reaches the best value that both runs of a seed reach."""
     logs: dict[str, list[float]] = {}
-    for name, paper, tuned in zip(runs.instance[::2], runs.trace[::2], runs.trace[1::2], strict=True):
-        if contest.traced and len(paper) and len(tuned):
-            both = min(paper[-1, 2], tuned[-1, 2])
-            ratio = time_to(both, paper, contest.budget) / time_to(both, tuned, contest.budget)
+    runs = zip(measures.of(a).instance, measures.of(a).trace, measures.of(b).trace, strict=True)
+    for name, ours, theirs in runs if a.traced and b.traced else ():
+        if len(ours) and len(theirs):
+            both = min(ours[-1, 2], theirs[-1, 2])
+            ratio = time_to(both, theirs, a.budget) / time_to(both, ours, a.budget)
             logs.setdefault(name, []).append(math.log(ratio))
     return np.array([np.mean(each) for each in logs.values()])
 
@@ -82,13 +99,11 @@ def _log_speedups(runs: pd.DataFrame, contest: Contest) -> np.ndarray:
 def by_instance(measures: Measures) -> pd.DataFrame:
     """The table of the papers. Failed runs count in `runs`, `failed` and `gap` alone."""
     same = {name: (name, "first") for name in ("n", "m", "trained_on", "reference")}
+    keys = ["entry", "budget", "instance", "solver", "settings"]
     experiment = measures.experiment
-    keys = (
-        ["entry", "budget", "instance", "solver"] if experiment.entrants else ["solver", "budget", "instance"]
-    )
-    runs = pd.concat(map(measures.of, experiment.entrants or experiment.contests))
-    groups = runs.groupby([*keys, "settings"], sort=False, as_index=False)
-    table = groups.agg(
+    parts = [each.entries for each in experiment.groups if each.tuning] or [[x] for x in experiment.entries]
+    runs = pd.concat(measures.of(*part) for part in parts)
+    table = runs.groupby(keys, sort=False, as_index=False).agg(
         **same,
         best=("value", "max"),
         mean=("value", "mean"),
@@ -111,72 +126,66 @@ def records(measures: Measures) -> pd.DataFrame:
     for request, run in [] if measures.timed else measures.finished:
         case, scale = request.case, measures.scales[request.case.name]
         if run.outcome and run.outcome.value == scale.reference > scale.published:
-            found = (run.outcome.value, request.choice.solver, request.params, request.seed)
+            found = (
+                run.outcome.value,
+                request.configuration.solver,
+                request.configuration.params,
+                request.seed,
+            )
             rows[case.name] = (case.name, case.m, case.best_known, *found, run.outcome.indices)
     columns = ["instance", "m", "best_known", "value", "solver", "params", "seed", "indices"]
     return pd.DataFrame(list(rows.values()), columns=columns)
 
 
-def ablation(measures: Measures) -> pd.DataFrame:
-    """The mean gap after each change on the way to the tuned settings, and the gain on the paper's so far."""
-    rows = []
-    for contest in measures.experiment.contests:
-        if (requests := measures.experiment.ablation(contest)) and measures.has(requests):
-            runs = measures.table(requests)
-            steps, losses = instance_means(runs), instance_means(runs, of="loss")
-            for change, gaps in steps.items():
-                gain = statistics.estimate((steps.paper - gaps).to_numpy())
-                saving = statistics.estimate((losses.paper - losses[change]).to_numpy())
-                means = gaps.mean(), *gain, losses[change].mean(), *saving
-                rows.append((contest.solver, contest.budget.label, change, *means))
-    columns = ["gap", "gain", "gain_low", "gain_high", "mean", "saving", "saving_low", "saving_high"]
-    return pd.DataFrame(rows, columns=["solver", "budget", "change", *columns])
-
-
 def ranks(measures: Measures) -> pd.DataFrame:
-    """Mean ranks of both sides of all solvers at each budget, or at four points of a single budget.
-
-    Iterations of different solvers are not alike, so there each solver's two sides are ranked alone.
-    """
-    contests = measures.experiment.contests
-    staged = len({each.budget.label for each in contests}) == 1
-    shares = np.array([1 / 8, 1 / 4, 1 / 2, 1] if staged and all(each.traced for each in contests) else [1])
-    rows = []
-    for rivals in _rivals(contests):
-        budget, entrants = rivals[0].budget, [(each, side) for each in rivals for side in SIDES]
-        curves = [
-            gaps_at(
-                shares * budget.extent[1], measures.of(each).query(f"settings == '{side}'"), budget, measures
+    """Mean ranks at each budget. Where a study has one budget, shorter ones are read from its traces."""
+    experiment, rows = measures.experiment, []
+    staged = experiment.tunings and len(experiment.budgets) == 1 and measures.runs.traced.all()
+    for rivals in _rivals(experiment):
+        budget = rivals[0].budget
+        stages = {}
+        if staged:
+            times = np.array(STAGES) * budget.extent[1]
+            curves = [gaps_at(times, measures.of(each), budget, measures) for each in rivals]
+            stages = dict(
+                zip((budget.scaled(each).label for each in STAGES), np.transpose(curves), strict=True)
             )
-            if not measures.timed
-            else measures.ranked(measures.of(each))[[side]].to_numpy()
-            for each, side in entrants
-        ]
-        for share, gaps in zip(shares, np.transpose(curves), strict=True):
-            for (each, side), rank in zip(entrants, statistics.mean_ranks(gaps), strict=True):
-                rows.append((budget.scaled(share).label, each.solver, side, rank))
-    return pd.DataFrame(rows, columns=["budget", "solver", "settings", "rank"]).drop_duplicates(
-        ["budget", "solver", "settings"], keep="last"
-    )
+        for label, gaps in (
+            stages | {budget.label: measures.ranked(measures.of(*rivals)).to_numpy()}
+        ).items():
+            for entry, rank in zip(rivals, statistics.mean_ranks(gaps), strict=True):
+                rows.append((label, entry.name, entry.first.solver, entry.first.source, rank))
+    table = pd.DataFrame(rows, columns=["budget", "entry", "solver", "settings", "rank"])
+    return table if experiment.tunings else table.drop(columns=["solver", "settings"])
 
 
 def friedman(measures: Measures) -> pd.DataFrame:
-    """Do the solvers differ from each other: at their papers' settings, and once all are tuned?"""
-    rows = []
-    for rivals in _rivals(measures.experiment.contests):
-        runs = pd.concat(map(measures.of, rivals))
-        for side in SIDES if len(rivals) > 1 else ():
-            gaps = measures.ranked(runs[runs.settings == side], "solver")
-            ranked = statistics.mean_ranks(gaps.to_numpy())
-            first = ", ".join(gaps.columns[ranked == ranked.min()])
-            rows.append((rivals[0].budget.label, side, first, statistics.friedman(gaps.to_numpy())))
+    """Do three or more entries differ at all? In a study: do the solvers, at defaults and once tuned?"""
+    experiment, rows = measures.experiment, []
+    for rivals in _rivals(experiment):
+        sets = {"paper": rivals[::2], "tuned": rivals[1::2]} if experiment.tunings else {"": rivals}
+        for settings, own in sets.items() if len(rivals) > 2 else ():
+            gaps = measures.ranked(measures.of(*own)).to_numpy()
+            names = np.array([each.first.solver if settings else each.name for each in own])
+            ranked = statistics.mean_ranks(gaps)
+            first = ", ".join(names[ranked == ranked.min()])
+            rows.append((own[0].budget.label, settings, first, statistics.friedman(gaps)))
     table = pd.DataFrame(rows, columns=["budget", "settings", "first", "p_unadjusted"])
-    return table.assign(p_value=statistics.holm(list(table.p_unadjusted)))
+    table = table.assign(p_value=statistics.holm(list(table.p_unadjusted)))
+    return table if experiment.tunings else table.drop(columns="settings")
 
 
-def _rivals(contests: list[Contest]) -> list[list[Contest]]:
-    groups: dict[tuple[str, str], list[Contest]] = {}
-    for contest in contests:
-        alone = contest.solver if contest.budget.iterations else ""
-        groups.setdefault((contest.budget.label, alone), []).append(contest)
-    return list(groups.values())
+def cliques(ranked: list[str], tested: pd.DataFrame) -> list[tuple[int, int]]:
+    """The first and last place of each longest stretch of `ranked` in which no two entries differ."""
+    apart = tested[tested.p_value < statistics.LEVEL]
+    differing = set(map(frozenset, zip(apart.a, apart.b, strict=True)))
+    found: list[tuple[int, int]] = []
+    for first in range(len(ranked)):
+        last = first
+        while last + 1 < len(ranked) and not any(
+            frozenset((each, ranked[last + 1])) in differing for each in ranked[first : last + 1]
+        ):
+            last += 1
+        if last > max(first, found[-1][1] if found else 0):
+            found.append((first, last))
+    return found

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from autotune.comparison.experiment import SIDES, Contest, Entrant
+from autotune.comparison.experiment import Entry
 from autotune.comparison.measures import Measures
 from autotune.report.cells import small
 from autotune.text import counted, listed
@@ -24,50 +24,40 @@ def cautions(measures: Measures) -> list[str]:
     unknown = [case.name for case in experiment.cases if case.best_known is None]
     if (file := experiment.references) and unknown:
         found.append(f"{file} has no value for {listed(unknown)}: there the best run is the reference.")
-    if experiment.entrants and experiment.budgets[0].iterations and runs.solver.nunique() > 1:
+    if not experiment.tunings and experiment.budgets[0].iterations and runs.solver.nunique() > 1:
         found.append("Iterations of different solvers are not alike. To compare them fairly, give --time.")
-    if len({each.assisted for each in experiment.entrants}) > 1 and not measures.own_units:
-        names = listed(list(dict.fromkeys(each.name for each in experiment.entrants if each.assisted)))
-        found.append(
-            f"These run as `solve` does, with its greedy start and exact methods: {names}. "
-            "The other entries are solvers alone."
-        )
-    for contest in experiment.entrants or experiment.contests:
-        found += (f"{contest.label}: {line}" for line in _of_runs(measures.of(contest), contest, measures))
+    alone = list(dict.fromkeys(each.name for each in experiment.entries if not each.assisted))
+    if alone and any(each.assisted for each in experiment.entries) and not measures.own_units:
+        found.append(f"These run without the greedy start and exact methods of the others: {listed(alone)}.")
+    for entry in experiment.entries:
+        found += (f"{entry.label}: {line}" for line in _of_runs(measures.of(entry), entry, measures))
     if len(machines := sorted({run.machine for _, run in measures.finished})) > 1:
         found.append(f"The runs come from several machines or versions: {'; '.join(machines)}.")
     return found
 
 
-def _of_runs(runs: pd.DataFrame, contest: Contest | Entrant, measures: Measures) -> Iterator[str]:
-    budget = contest.budget
+def _of_runs(runs: pd.DataFrame, entry: Entry, measures: Measures) -> Iterator[str]:
+    budget = entry.budget
     if runs.failed.any():
         first = " ".join(runs.error[runs.failed].iloc[0].split())[:300]
         worst = "unsolved" if measures.timed else "the worst"
-        yield f"{_counts(runs, runs.failed, contest)} failed, and count as {worst}. The first: {first}"
+        yield f"{_counts(runs.failed)} failed, and count as {worst}. The first: {first}"
     if (building := runs.population_built < 1).any():
-        sided = isinstance(contest, Contest) and contest.paper != contest.tuned
-        beaten = sided and (runs.settings[building] == "paper").any()
-        yield f"{_counts(runs, building, contest)} ended while still building the first population." + (
-            " A win here says little about the rest of the method." * bool(beaten)
-        )
+        yield f"{_counts(building)} ended while still building the first population."
     if measures.timed or not measures.experiment.budgeted:
         return
     if (early := runs.stopped == "converged").any():
         unit, bound = budget.extent
         yield (
-            f"{_counts(runs, early, contest)} stopped early by the solver's own rule, after a median "
+            f"{_counts(early)} stopped early by the solver's own rule, after a median "
             f"{runs[unit][early].median() / bound:.0%} of the budget. The rest of it went unused."
         )
     if budget.time and (late := ~runs.traced & (runs.seconds > OVERRUN * budget.time + OVERRUN_SLACK)).any():
         yield (
-            f"{_counts(runs, late, contest)} overran the budget, and took up to "
+            f"{_counts(late)} overran the budget, and took up to "
             f"{small(runs.seconds.max())} s. Their results count, so they had more time than a run should."
         )
 
 
-def _counts(runs: pd.DataFrame, chosen: pd.Series, contest: Contest | Entrant) -> str:
-    if isinstance(contest, Entrant):
-        return f"{chosen.sum()} of {counted(len(runs), 'run')}"
-    paper, tuned = (int((chosen & (runs.settings == side)).sum()) for side in SIDES)
-    return f"{paper} of {len(runs) // 2} runs at the {contest.defaults} and {tuned} at the tuned ones"
+def _counts(chosen: pd.Series) -> str:
+    return f"{chosen.sum()} of {counted(len(chosen), 'run')}"

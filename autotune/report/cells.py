@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from autotune.catalog.space import rounded
-from autotune.comparison.experiment import Case, Contest
+from autotune.comparison.ablation import spread
+from autotune.comparison.experiment import Case, Entry
 from autotune.comparison.measures import Measures
 from autotune.report.exports import Bold
+from autotune.text import listed
 
 NONE = "n/a"
 
@@ -47,40 +48,66 @@ def p_value(p: float, equals: str = "") -> str:
     return "< 0.001" if p < 0.001 else f"{equals}{p:.3f}"
 
 
-def verdict_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
-    default = "Paper" if table.published.all() else "Default"
+def saving(share: float) -> str:
+    """`statistics.median_saving`, as a percentage with two digits. Only all of it is called 100."""
+    if math.isnan(share):
+        return NONE
+    percent = float(f"{100 * share:.2g}")
+    return f"{math.copysign(99, share) if abs(percent) == 100 and abs(share) < 1 else percent:zg}%"
 
+
+def entry_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
     def cells(row: Any) -> dict[str, str]:
+        shared = {"Entry": row.name, "Budget": row.budget, "Mean rank": f"{row.mean_rank:.2f}"}
+        shared[f"Mean {measures.unit}"] = amount(row.mean, measures)
         if measures.timed:
-            more = {"Solved": f"{row.paper_solved} → {row.tuned_solved}", "Speed-up": small(row.speedup)}
-        else:
-            more = {f"{default} %": small(row.paper_percent), "Tuned %": small(row.tuned_percent)}
-        kept = "the paper's" if row.published else "the default"
-        return {
-            "Solver": row.solver,
-            "Budget": row.budget,
-            "Tuned is": kept if row.kept_paper else row.verdict,
-            f"{default} {measures.unit}": amount(row.paper_mean, measures),
-            f"Tuned {measures.unit}": amount(row.tuned_mean, measures),
-            **more,
-            "Gain [95%]": with_interval(row.saving, row.saving_low, row.saving_high),
-            "r": f"{row.rank_biserial:.2f}",
-            "W/T/L": f"{row.wins}/{row.ties}/{row.losses}",
-            "p": p_value(row.p_value),
+            return shared | {"Solved": f"{row.solved}/{measures.runs.instance.nunique()}"}
+        return shared | {
+            "Dev. %": small(row.mean_percent),
+            "Hits": f"{row.hits}/{row.runs}",
+            "To best (s)": small(row.time_to_best),
         }
 
-    return Sheet(pd.DataFrame(map(cells, table.itertuples()), dtype=object), 3)
+    return Sheet(pd.DataFrame(map(cells, table.itertuples()), dtype=object), 2)
 
 
-def instance_sheet(table: pd.DataFrame, contest: Contest) -> Sheet:
-    """One contest's results in detail. Records are bold, and † marks a training instance."""
+def pair_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
+    def cells(row: Any) -> list[str]:
+        if measures.timed:
+            effect = with_interval(row.speedup, row.speedup_low, row.speedup_high)
+        else:
+            effect = with_interval(row.saving, row.saving_low, row.saving_high)
+        test = f"{row.rank_biserial:.2f}", _tally(row), p_value(row.p_value)
+        return [row.budget, row.a, row.b, row.verdict, saving(row.median_saving), effect, *test]
+
+    effect = "Speed-up [95%]" if measures.timed else "Mean gain [95%]"
+    header = ["Budget", "A", "B", "A is", "Median gain", effect, "r", "W/T/L", "p"]
+    return Sheet(pd.DataFrame(map(cells, table.itertuples()), columns=header, dtype=object), 4)
+
+
+def size_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
+    """The results of one pair on each class of instances."""
+
+    def cells(row: Any) -> list[str]:
+        values = f"{row.low:,.12g}" + f" to {row.high:,.12g}" * (row.high > row.low)
+        means = amount(row.a_mean, measures), amount(row.b_mean, measures)
+        return [f"{row.feature} = {values}", _tally(row), saving(row.median_saving), *means]
+
+    header = ["Instances", "W/T/L", "Median gain", table.a.iloc[0], table.b.iloc[0]]
+    rules = np.flatnonzero(table.feature.to_numpy()[1:] != table.feature.to_numpy()[:-1]) + 1
+    return Sheet(pd.DataFrame(map(cells, table.itertuples()), columns=header, dtype=object), 1, tuple(rules))
+
+
+def _tally(row: Any) -> str:
+    return f"{row.wins}/{row.ties}/{row.losses}"
+
+
+def instance_sheet(table: pd.DataFrame) -> Sheet:
+    """A group's results in detail. Records are bold, and † marks a training instance."""
 
     def cells(row: Any) -> dict[str, str]:
-        first = row.settings == "paper"
-        names = {
-            "Instance": (row.instance + " †" * row.trained_on) * first,
-            "Settings": "default" if first and contest.ours else row.settings,
-        }
+        first = row.entry == table.entry.iloc[0]
+        names = {"Instance": (row.instance + " †" * row.trained_on) * first, "Entry": row.entry}
         failed = f" ({row.failed} failed)" * bool(row.failed)
         if "solved" in table:
             seconds = {"Best (s)": row.best, "Mean (s)": row.mean, "SD (s)": row.std}
@@ -101,23 +128,22 @@ def instance_sheet(table: pd.DataFrame, contest: Contest) -> Sheet:
     return Sheet(pd.DataFrame(map(cells, table.itertuples()), dtype=object), 2)
 
 
-def settings_sheet(contest: Contest) -> Sheet:
-    """Changed values are bold."""
-
-    def cells(name: str) -> tuple[str, ...]:
-        paper, tuned = (rounded(side.get(name, "unused")) for side in (contest.paper, contest.tuned))
-        origin = "not published" if name in contest.ours else "published" * (name in contest.paper)
-        return (
-            name,
-            origin,
-            paper,
-            tuned if contest.paper.get(name) == contest.tuned.get(name) else Bold(tuned),
-        )
-
-    rows = list(map(cells, contest.paper | contest.tuned))
-    return Sheet(
-        pd.DataFrame(rows, columns=["Parameter", "Its default is", "Default", "Tuned"], dtype=object), 2
-    )
+def settings_sheets(entry: Entry, cases: list[Case]) -> list[tuple[str, str, Sheet]]:
+    """For each solver that an entry ran: a title, where it ran if not everywhere, and its settings."""
+    uses: dict[str, list[Case]] = {}
+    for case in cases:
+        uses.setdefault(entry.configurations[case.fingerprint].solver, []).append(case)
+    sheets = []
+    for solver, used in uses.items():
+        own = [entry.configurations[case.fingerprint] for case in used]
+        settings, rows = [each.params for each in own], []
+        for name in dict.fromkeys(name for each in settings for name in each):
+            origins = dict.fromkeys(each.origins[name] for each in own if name in each.params)
+            rows.append((name, " or ".join(origins), spread(name, settings)))
+        sheet = Sheet(pd.DataFrame(rows, columns=["Parameter", "Origin", "Value"], dtype=object), 2)
+        where = f"On {listed([case.name for case in used], most=30)}." * (len(uses) > 1)
+        sheets.append((entry.label + f": {solver}" * (not entry.name.startswith(solver)), where, sheet))
+    return sheets
 
 
 def case_sheet(cases: list[Case]) -> Sheet:

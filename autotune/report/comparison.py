@@ -3,6 +3,7 @@
 import json
 import os
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
@@ -12,8 +13,8 @@ from typing import Any
 import pandas as pd
 
 from autotune.algorithms.budget import Budget
-from autotune.comparison import fairness, tables
-from autotune.comparison.experiment import Contest, defaults_name
+from autotune.comparison import fairness, sizes, study_tables, tables
+from autotune.comparison.experiment import Group, defaults_name
 from autotune.comparison.measures import INTERNAL, Measures
 from autotune.errors import InputError
 from autotune.files import write_atomically
@@ -21,11 +22,12 @@ from autotune.report import cells, page, wording
 from autotune.report.cautions import cautions
 from autotune.report.exports import as_csv, as_latex, as_markdown, as_text
 from autotune.report.figures.canvas import Plot, check_figure_format
-from autotune.report.figures.gallery import file_name, plots
+from autotune.report.figures.gallery import file_name, group_name, plots
 from autotune.report.results_table import results_sheet
 from autotune.text import one_line
 
 WRAP = 100  # columns of the terminal
+IN_NOTEBOOK = ("difference", "gap", "cactus", "instances")
 
 
 class Comparison:
@@ -34,9 +36,11 @@ class Comparison:
     Attributes
     ----------
     table, by_budget : DataFrame
-        The verdict for each solver, or each entry's means: at the longest budget, and at each.
-    entries, pairs, pairs_by_budget : DataFrame
-        With entries only: `table` again, and the test of each two entries at the longest budget and at each.
+        In a study the verdict for each solver, and else each entry's means: at the longest budget, and each.
+    entries : DataFrame
+        Each entry's means at the longest budget. In a study, each solver has two entries.
+    pairs, pairs_by_budget, by_size : DataFrame
+        The test of each two entries at the longest budget and at each, and their results by size and density.
     by_instance, runs : DataFrame
         The results on each instance, and of each run.
     ranks, friedman : DataFrame
@@ -53,30 +57,42 @@ class Comparison:
     0   tabu  not distinguishable
     """
 
-    _TEMPLATE = "report.html"
-    _IN_NOTEBOOK: tuple[str, ...] = ("gap", "cactus", "instances")
-
     def __init__(self, measures: Measures) -> None:
-        self._measures = measures
+        self._measures, self._experiment = measures, measures.experiment
 
     @cached_property
     def by_budget(self) -> pd.DataFrame:
-        """The verdict for each solver at each budget."""
-        return tables.verdicts(self._measures)
+        if self._experiment.tunings:
+            return study_tables.verdicts(self._measures, self._entries, self.pairs_by_budget)
+        return self._entries
 
     @property
     def table(self) -> pd.DataFrame:
-        """The verdict for each solver, at the longest budget."""
-        return self.by_budget.drop_duplicates("solver", keep="last").reset_index(drop=True)
+        return self._at_longest(self.by_budget)
+
+    @property
+    def entries(self) -> pd.DataFrame:
+        return self._at_longest(self._entries)
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        return self._at_longest(self.pairs_by_budget)
+
+    @cached_property
+    def pairs_by_budget(self) -> pd.DataFrame:
+        return tables.pairs(self._measures)
+
+    @cached_property
+    def by_size(self) -> pd.DataFrame:
+        return sizes.by_size(self._measures)
 
     @cached_property
     def by_instance(self) -> pd.DataFrame:
-        return self._signed(tables.by_instance(self._measures), "reference", "best", "mean")
+        return self._by_solver(self._by_instance)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        hidden = INTERNAL if self._measures.experiment.entrants else [*INTERNAL, "entry"]
-        return self._signed(self._measures.runs.drop(columns=hidden), "reference", "value")
+        return self._by_solver(self._signed(self._measures.runs.drop(columns=INTERNAL), "reference", "value"))
 
     @cached_property
     def records(self) -> pd.DataFrame:
@@ -92,14 +108,15 @@ class Comparison:
 
     @cached_property
     def ablation(self) -> pd.DataFrame:
-        return tables.ablation(self._measures)
+        return study_tables.ablation(self._measures)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints. A number that does not exist is None."""
-        named = {"rows": self.table, "by_budget": self.by_budget, "friedman": self.friedman}
-        rows = {name: as_rows(table) for name, table in (named | {"records": self.records}).items()}
-        return rows | {
-            "trained_on": [case.name for case in self._measures.experiment.cases if case.trained_on],
+        names = "by_budget", "entries", "pairs", "pairs_by_budget", "by_size", "friedman", "records"
+        return {
+            "rows": _as_rows(self.table),
+            **{name: _as_rows(getattr(self, name)) for name in names},
+            "trained_on": [case.name for case in self._experiment.cases if case.trained_on],
             "cautions": self._words["cautions"],
             "fair_command": self._words["fair_command"],
         }
@@ -120,12 +137,11 @@ class Comparison:
             wrapper = textwrap.TextWrapper(WRAP, start, " " * len(start), break_on_hyphens=False)
             return wrapper.fill(one_line(text))
 
-        words, (sheet, left, _) = self._words, self._words["summary"]
-        blocks = [as_text(sheet.drop(columns=["Gain [95%]", "r"], errors="ignore"), left)]
-        blocks += [
-            f"{one_line(each.headline)}\n{wrapped(' '.join(each.details), '  ')}"
-            for each in words["verdicts"]
-        ]
+        words = self._words
+        blocks = [as_text(*words["summary"][:2])]
+        for each in words["verdicts"]:
+            blocks.append(f"{one_line(each.headline)}\n{wrapped(' '.join(each.details), '  ')}")
+            blocks += [textwrap.indent(as_text(*each.sizes[:2]), "  ")] if each.sizes else []
         blocks.append("\n".join(map(wrapped, words["findings"])))
         blocks.append("\n".join(wrapped(line, "caution: ") for line in words["cautions"]))
         if command := words["fair_command"]:
@@ -134,58 +150,57 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         gallery = self._plots()
-        shown = [plot for kind in self._IN_NOTEBOOK for plot in gallery[kind]]
+        shown = [plot for kind in IN_NOTEBOOK for plot in gallery[kind]]
         drawn = [(plot, page.inline(plot.render(["svg"])["svg"], plot.name)) for plot in shown]
         return page.render("notebook.html", drawn=drawn, **self._words)
 
     @cached_property
+    def _entries(self) -> pd.DataFrame:
+        return tables.entries(self._measures)
+
+    @cached_property
+    def _by_instance(self) -> pd.DataFrame:
+        return self._signed(tables.by_instance(self._measures), "reference", "best", "mean")
+
+    @cached_property
     def _words(self) -> dict[str, Any]:
         return {
-            "summary": cells.verdict_sheet(self.by_budget, self._measures),
-            "verdicts": wording.verdicts(self.by_budget, self._measures),
-            "findings": wording.findings(self.friedman, self.records),
+            "summary": cells.entry_sheet(self._entries, self._measures),
+            "verdicts": wording.verdicts(self.pairs_by_budget, self._entries, self.by_size, self._measures),
+            "findings": wording.findings(self.friedman, self.records, self._measures),
             "cautions": cautions(self._measures),
-            "fair_command": fairness.fair_command(self._measures.experiment, self._measures.stored),
+            "fair_command": fairness.fair_command(self._experiment, self._measures.stored),
         }
 
     @cached_property
-    def _instance_sheets(self) -> list[tuple[Contest, cells.Sheet]]:
-        groups = self.by_instance.groupby(["solver", "budget"], sort=False)
-        pairs = zip(self._measures.experiment.contests, groups, strict=True)
-        return [
-            (contest, cells.instance_sheet(self._measures.in_order(group), contest))
-            for contest, (_, group) in pairs
-        ]
+    def _details(self) -> list[tuple[Group, cells.Sheet]]:
+        table, sheets = self._measures.in_order(self._by_instance), []
+        for group in self._experiment.groups:
+            own = (table.budget == group.budget.label) & table.entry.isin(each.name for each in group.entries)
+            sheets.append((group, cells.instance_sheet(table[own])))
+        return sheets
 
     @cached_property
     def _results(self) -> list[tuple[Budget, cells.Sheet]]:
-        return [(each, results_sheet(self._measures, each)) for each in self._measures.experiment.budgets]
-
-    def _frames(self) -> dict[str, pd.DataFrame]:
-        return {"verdicts": self.by_budget, "ablation": self.ablation}
-
-    def _sheets(self) -> Iterator[tuple[str, cells.Sheet]]:
-        yield "verdicts", self._words["summary"]
-        for contest, sheet in self._instance_sheets:
-            yield file_name("instances", contest.solver, contest.budget), sheet
+        return [(each, results_sheet(self._measures, each)) for each in self._experiment.budgets]
 
     def _plots(self) -> dict[str, list[Plot]]:
-        return plots(self._measures, self.ranks, self.ablation)
-
-    def _page_content(self) -> dict[str, Any]:
-        contests = self._measures.experiment.contests
-        return {
-            "instance_sheets": self._instance_sheets,
-            "settings_sheets": {each.tuning_label: cells.settings_sheet(each) for each in contests},
-            "defaults": defaults_name([name for each in contests for name in each.ours]),
-        }
+        return plots(self._measures, self._entries, self.pairs_by_budget, self.ranks, self.ablation)
 
     def _table_files(self) -> Iterator[tuple[str, str]]:
         yield "runs.csv", as_csv(self.runs)
-        named = {"instances": self.by_instance, "ranks": self.ranks, "friedman": self.friedman}
-        for name, table in (named | self._frames()).items():
+        frames = {"entries": self._entries, "pairs": self.pairs_by_budget, "sizes": self.by_size}
+        frames |= {"instances": self.by_instance, "ranks": self.ranks, "friedman": self.friedman}
+        sheets = {
+            "entries": self._words["summary"],
+            "pairs": cells.pair_sheet(frames["pairs"], self._measures),
+        }
+        if self._experiment.tunings:
+            frames |= {"verdicts": self.by_budget, "ablation": self.ablation}
+            sheets["verdicts"] = sheets["pairs"]
+        for name, table in frames.items():
             yield f"tables/{name}.csv", as_csv(table)
-        sheets = dict(self._sheets())
+        sheets |= {group_name("instances", group): sheet for group, sheet in self._details}
         for budget, sheet in self._results:
             sheets[file_name("results", budget)] = sheet
             sheets[file_name("results-best", budget)] = results_sheet(self._measures, budget, "max")
@@ -198,8 +213,8 @@ class Comparison:
             yield f"records/{name}.json", json.dumps({"format": 1} | record) + "\n"
 
     def _drawn_files(self, format: str) -> Iterator[tuple[str, str | bytes]]:
-        experiment, gallery = self._measures.experiment, self._plots()
-        drawn: dict[str, list[Any]] = {kind: [] for kind in gallery}
+        experiment, gallery = self._experiment, self._plots()
+        drawn: dict[str, list[Any]] = defaultdict(list)
         for kind in gallery:
             for plot in gallery[kind]:
                 files = plot.render({"svg", format})
@@ -211,15 +226,27 @@ class Comparison:
             "unit": self._measures.unit,
             "longest": experiment.budgets[-1].label,
             "results": self._results,
-            **self._page_content(),
+            "pairs": cells.pair_sheet(self.pairs_by_budget, self._measures),
+            "details": self._details,
+            "settings": [
+                own for each in experiment.entries for own in cells.settings_sheets(each, experiment.cases)
+            ],
+            "defaults": defaults_name(all(each.entries[-1].first.published for each in experiment.groups)),
             "cases": cells.case_sheet(experiment.cases),
         }
-        yield "report.html", page.render(self._TEMPLATE, drawn=drawn, **content, **self._words)
+        yield "report.html", page.render("report.html", drawn=drawn, **content, **self._words)
+
+    def _at_longest(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table[table.budget == self._experiment.budgets[-1].label].reset_index(drop=True)
+
+    def _by_solver(self, table: pd.DataFrame) -> pd.DataFrame:
+        """In a study's tables, `solver` and `settings` name the entry."""
+        return table.drop(columns="entry") if self._experiment.tunings else table
 
     def _signed(self, table: pd.DataFrame, *columns: str) -> pd.DataFrame:
         """A run's value is its cost with the sign changed, so that larger is better. Readers see the cost."""
         return table.assign(**{name: 0 - table[name] for name in columns if self._measures.own_units})
 
 
-def as_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _as_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")

@@ -4,11 +4,30 @@ import re
 from collections.abc import Callable, Collection
 
 import pandas as pd
+from pylatexenc.latexencode import (
+    RULE_DICT,
+    RULE_REGEX,
+    UnicodeToLatexConversionRule,
+    UnicodeToLatexEncoder,
+    get_builtin_uni2latex_dict,
+)
 
-from autotune.report import latex
 from autotune.text import one_line
 
 FORMULA_STARTS = ("=", "+", "-", "@")
+# The signs that pdflatex sets with no package: most Latin and Greek letters, dashes, quotes and some maths.
+IN_TEX_FONTS = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲųΐ])[ -žΆ-ώ–—‘’“”†…→∞≤≥]")
+COMMANDS = {code: tex for code, tex in get_builtin_uni2latex_dict().items() if IN_TEX_FONTS.match(chr(code))}
+# At the start of a row, [ and * would be options of the \\ before them.
+COMMANDS |= str.maketrans({"[": "{[}", "*": "{*}", "|": r"\textbar", "`": r"\textasciigrave"})
+LATEX = UnicodeToLatexEncoder(
+    conversion_rules=[
+        UnicodeToLatexConversionRule(RULE_REGEX, [(re.compile("-(?=-)"), "-{}")]),  # a user's -- is no dash
+        UnicodeToLatexConversionRule(RULE_DICT, COMMANDS),
+    ],
+    unknown_char_policy=lambda sign: rf"\textless{{}}U+{ord(sign):04X}\textgreater{{}}",
+    unknown_char_warning=False,
+)
 
 
 class Bold(str):
@@ -38,7 +57,7 @@ def as_markdown(cells: pd.DataFrame, left: int) -> str:
 
 def as_latex(cells: pd.DataFrame, left: int, rules: Collection[int] = ()) -> str:
     """A tabular for the booktabs package, with a rule above each of the rows `rules`."""
-    rows = _escaped_rows(cells, latex.escaped, "\\textbf{{{}}}")
+    rows = _escaped_rows(cells, LATEX.unicode_to_latex, "\\textbf{{{}}}")
     header, *body = (" & ".join(row) + r" \\" for row in rows)
     body = [line for place, row in enumerate(body) for line in [r"\midrule"] * (place in rules) + [row]]
     start = rf"\begin{{tabular}}{{{'l' * left:r<{cells.shape[1]}}}}"

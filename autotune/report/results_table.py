@@ -8,6 +8,8 @@ from autotune.comparison.measures import NOISE, Measures
 from autotune.report.cells import Sheet, fixed, places_for, small
 from autotune.report.exports import Bold
 
+ALIKE = 2  # values are averaged over instances only if their references lie within this factor
+
 
 def results_sheet(measures: Measures, budget: Budget, statistic: str = "mean") -> Sheet:
     """The "mean" or "max" of each entry's values over the seeds. A row's best is bold."""
@@ -26,8 +28,8 @@ def results_sheet(measures: Measures, budget: Budget, statistic: str = "mean") -
     def row(name: str, sizes: list[str], reference: str, cells: list[str]) -> list[str]:
         return [name, *sizes * sized, *[reference] * referenced, *cells]
 
-    def shown(numbers: pd.Series, places: int) -> list[str]:
-        cells = zip(numbers, _is_best(numbers), strict=True)
+    def shown(numbers: pd.Series, places: int, may_lead: pd.Series | bool = True) -> list[str]:
+        cells = zip(numbers, _is_best(numbers) & may_lead, strict=True)
         return [(Bold if best else str)(fixed(sign * number, places)) for number, best in cells]
 
     rows = []
@@ -39,11 +41,13 @@ def results_sheet(measures: Measures, budget: Budget, statistic: str = "mean") -
         name = case.name + " †" * case.trained_on
         rows.append(row(name, [str(case.n), str(case.m)], fixed(sign * reference, places), cells))
     means, mean_reference = values.mean(), pd.Series(references).mean()
-    places = _places(np.append(means, mean_reference), measures.timed)
-    rows.append(row("Average", ["", ""], fixed(sign * mean_reference, places), shown(means, places)))
+    percents = values.apply(lambda own: own.map(measures.scales[own.name].percent), axis=1).mean()
+    least = _is_best(means if measures.timed else -percents)
+    if measures.timed or np.abs(references).max() <= ALIKE * np.abs(references).min():
+        places = _places(np.append(means, mean_reference), measures.timed)
+        cells = shown(means, places, least)
+        rows.append(row("Average", ["", ""], fixed(sign * mean_reference, places), cells))
     if not measures.timed:
-        percents = values.apply(lambda own: own.map(measures.scales[own.name].percent), axis=1).mean()
-        least = _is_best(-percents)
         cells = [(Bold if best else str)(small(each)) for each, best in zip(percents, least, strict=True)]
         rows.append(row("Deviation (%)", ["", ""], "", cells))
     rows.append(row("Times best", ["", ""], "", list(map(str, values.apply(_is_best, axis=1).sum()))))

@@ -1,15 +1,16 @@
 """A comparison's verdicts in plain words."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from autotune.comparison import statistics
-from autotune.comparison.experiment import Contest
+from autotune.comparison.experiment import Group
 from autotune.comparison.measures import Measures
-from autotune.report.cells import amount, p_value, small
+from autotune.report.cells import Sheet, amount, p_value, saving, size_sheet, small
 from autotune.text import counted, listed
 
 MOST_PAIRS = 6  # that are put in words; a table holds them all
@@ -20,55 +21,63 @@ class Verdict:
     kind: str
     headline: str
     details: list[str]
+    sizes: Sheet | None  # where the instances differ in size or density
 
 
 def scope(measures: Measures) -> str:
     runs, experiment = measures.runs, measures.experiment
     entries = runs.entry.nunique()
     who = f"{entries} entr{'y' if entries == 1 else 'ies'}"
-    who = who if experiment.entrants else counted(runs.solver.nunique(), "solver")
+    who = counted(runs.solver.nunique(), "solver") if experiment.tunings else who
     instances = counted(runs.instance.nunique(), "instance")
     seeds = counted(int(runs.groupby("instance").seed.nunique().max()), "seed")
     budgets = f"at {' and '.join(runs.budget.unique())} a run" if experiment.budgeted else "and no time limit"
     return f"{who} on {instances} ({experiment.objective}), with {seeds} each, {budgets}."
 
 
-def verdicts(table: pd.DataFrame, measures: Measures) -> list[Verdict]:
-    tests = int((~table.kept_paper).sum())
-    pairs = zip(table.itertuples(), measures.experiment.contests, strict=True)
-    return [_verdict(row, contest, tests, measures) for row, contest in pairs]
-
-
-def _verdict(row: Any, contest: Contest, tests: int, measures: Measures) -> Verdict:
-    if row.kept_paper:
-        headline = f"{contest.label}: not distinguishable, because tuning kept the {contest.defaults}."
-        details = [f"The {_measure(measures)} is {amount(row.paper_mean, measures)}."]
-    else:
-        other = "the defaults" if contest.ours else "the paper's"
-        headline = f"{contest.label}: {_claim(row, 'the tuned settings are', other, measures)}"
-        details = [_effect(row, row.paper_mean, row.tuned_mean, measures), _win_counts(row, tests, "tuning")]
-        details += [_disagreement(row), _speed(row, measures), *_limits(row, contest)]
-    if measures.timed:
-        solved = f"the defaults solve {row.paper_solved} and the tuned settings {row.tuned_solved}"
-        details.append(f"Of {counted(row.wins + row.ties + row.losses, 'instance')}, {solved}.")
-    return Verdict(row.verdict, headline, [each for each in (*details, _origin(contest)) if each])
-
-
-def pair_verdicts(pairs: pd.DataFrame, entries: pd.DataFrame, measures: Measures) -> list[Verdict]:
-    """Of many pairs, those at the longest budget that hold the entry that ranks first."""
-    means, shown = entries.set_index(["budget", "name"])["mean"], pairs
-    if len(pairs) > MOST_PAIRS:
-        last = entries[entries.budget == entries.budget.iloc[-1]]
-        first = last.name[last.mean_rank.idxmin()]
-        shown = pairs[(pairs.budget == last.budget.iloc[0]) & ((pairs.a == first) | (pairs.b == first))]
-    found = []
-    for row in shown.itertuples():
-        headline = f"At {row.budget}, {_claim(row, f'{row.a} is', row.b, measures)}"
-        effect = _effect(row, means[row.budget, row.b], means[row.budget, row.a], measures, (row.b, row.a))
-        details = [effect, _win_counts(row, len(pairs), row.a), _disagreement(row)]
-        details.append(f"The speed-up of {row.a} is {_ratio(row)}." if measures.timed else "")
-        found.append(Verdict(row.verdict, headline, [each for each in details if each]))
+def verdicts(
+    pairs: pd.DataFrame, entries: pd.DataFrame, sizes: pd.DataFrame, measures: Measures
+) -> list[Verdict]:
+    """Of many pairs of entries, those at the longest budget that hold the entry that ranks first."""
+    last = entries[entries.budget == entries.budget.iloc[-1]]
+    first, means = last.name[last.mean_rank.idxmin()], entries.set_index(["budget", "name"], drop=False)
+    tests, found = int(len(pairs) - pairs.identical.sum()), []
+    for row, (group, *_) in zip(pairs.itertuples(), measures.experiment.pairs, strict=True):
+        leading = row.budget == last.budget.iloc[0] and first in (row.a, row.b)
+        if group.tuning or leading or len(pairs) <= MOST_PAIRS:
+            a, b = means.loc[row.budget, row.a], means.loc[row.budget, row.b]
+            details = [*_details(row, a, b, tests, measures), *_of_tuning(group, b)]
+            own = sizes[(sizes.budget == row.budget) & (sizes.a == row.a) & (sizes.b == row.b)]
+            sheet = None if own.empty or row.identical else size_sheet(own, measures)
+            found.append(
+                Verdict(row.verdict, _headline(row, group, measures), list(filter(None, details)), sheet)
+            )
     return found
+
+
+def _headline(row: Any, group: Group, measures: Measures) -> str:
+    if not group.tuning:
+        return f"{group.label}, {_claim(row, f'{row.a} is', row.b, measures)}"
+    if row.identical:
+        return f"{group.label}: not distinguishable, because tuning kept the {group.defaults}."
+    other = "the paper's" if group.entries[-1].first.published else "the defaults"
+    return f"{group.label}: {_claim(row, 'the tuned settings are', other, measures)}"
+
+
+def _details(row: Any, a: pd.Series, b: pd.Series, tests: int, measures: Measures) -> Iterator[str]:
+    """`a` and `b` are the rows of the pair's entries. The median leads: two instances cannot carry it."""
+    if math.isnan(a["mean"]):
+        yield "Every run failed."
+    elif row.wins == row.losses == 0:
+        yield f"The mean {_measure(measures)} is {amount(a['mean'], measures)} for both."
+    else:
+        yield from (_median(row, measures), _means(row, a["mean"], b["mean"], measures))
+    if row.identical:
+        yield "Both run the same solver with the same settings."
+    else:
+        yield from (_win_counts(row, tests), _disagreement(row), _speed(row, measures))
+    if measures.timed:
+        yield f'"{row.a}" solves {a.solved} of the instances, and "{row.b}" {b.solved}.'
 
 
 def _claim(row: Any, subject: str, other: str, measures: Measures) -> str:
@@ -83,24 +92,23 @@ def _claim(row: Any, subject: str, other: str, measures: Measures) -> str:
 
 def _measure(measures: Measures) -> str:
     if measures.own_units:
-        return f"mean {measures.unit}"
+        return measures.unit
     published = all(case.best_known is not None for case in measures.experiment.cases)
-    return f"mean gap to the best value {'known' if published else 'found'}"
+    return f"gap to the best value {'known' if published else 'found'}"
 
 
-def _effect(row: Any, before: float, after: float, measures: Measures, names: tuple[str, ...] = ()) -> str:
-    if math.isnan(before):
-        return "Every run failed."
-    old, new = amount(before, measures), amount(after, measures)
-    if row.wins == row.losses == 0:
-        return f"The {_measure(measures)} is {old} for both."
-    change = f"is {old} for {names[0]} and {new} for {names[1]}" if names else f"goes from {old} to {new}"
-    change = f"The {_measure(measures)} {change}"
-    if measures.own_units and after > 2 * before > 0:
-        change += f", {small(after / before)} times as much"
-    elif before > 0 and after >= 0 and row.saving and (row.saving > 0 or measures.own_units):
-        share = float(f"{100 * abs(row.saving) / before:.2g}")
-        change += f", {share:g}% {'less' if row.saving > 0 else 'more'}"
+def _median(row: Any, measures: Measures) -> str:
+    if not row.median_saving:
+        return f"On the median instance, both have the same {_measure(measures)}."
+    ahead = row.a if row.median_saving > 0 else row.b
+    less = f'"{ahead}" has {saving(abs(row.median_saving))} less {_measure(measures)}'
+    told = not measures.own_units and row.median_percent * row.median_saving > 0
+    value = f", and is ahead by {small(abs(row.median_percent))}% of that value" if told else ""
+    return f"On the median instance, {less}{value}."
+
+
+def _means(row: Any, a: float, b: float, measures: Measures) -> str:
+    change = f'The mean {measures.unit} is {amount(a, measures)} for "{row.a}", against {amount(b, measures)}'
     if math.isnan(row.saving_low):
         return f"{change}."
     sign, word = (1, "gain") if row.saving >= 0 else (-1, "loss")
@@ -115,9 +123,11 @@ def _few(row: Any) -> bool:
     return row.wins + row.ties + row.losses < statistics.instances_needed(1)
 
 
-def _win_counts(row: Any, tests: int, who: str) -> str:
+def _win_counts(row: Any, tests: int) -> str:
     total, needed = row.wins + row.ties + row.losses, statistics.instances_needed(tests)
-    tally = f"Of {counted(total, 'instance')}, {who} wins {row.wins}, ties {row.ties} and loses {row.losses}"
+    tally = (
+        f'Of {counted(total, "instance")}, "{row.a}" wins {row.wins}, ties {row.ties} and loses {row.losses}'
+    )
     tally += f" (p {p_value(row.p_value, '= ')})."
     if row.ties == total and total >= needed:
         return f"{tally} Harder instances or a shorter budget may tell them apart."
@@ -146,7 +156,7 @@ def _ratio(row: Any) -> str:
 
 def _speed(row: Any, measures: Measures) -> str:
     if measures.timed:
-        return f"The speed-up is {_ratio(row)}."
+        return f'The speed-up of "{row.a}" is {_ratio(row)}.'
     if _few(row):
         return ""
     if row.speedup_low > 1:
@@ -157,27 +167,26 @@ def _speed(row: Any, measures: Measures) -> str:
         return ""
     middle, low, high = (f"{number:.1f}" for number in numbers)
     interval = f"95% interval {low} to {high}"
-    return f"The tuned settings get to the value that both reach {middle} times {word} ({interval})."
+    return f'"{row.a}" gets to the value that both reach {middle} times {word} ({interval}).'
 
 
-def _limits(row: Any, contest: Contest) -> list[str]:
-    moved = contest.tuned_for.label != contest.budget.label
-    return [
-        f"The settings were tuned for {contest.tuned_for.label}." * moved,
-        f"The {contest.defaults} did not always get past their first population: see the cautions."
-        * bool(row.paper_still_building),
-    ]
+def _of_tuning(group: Group, default: pd.Series) -> Iterator[str]:
+    if not group.tuning:
+        return
+    if group.tuning.tuned_for.label != group.budget.label:
+        yield f"The nearest budget of the study is {group.tuning.tuned_for.label}."
+    if default.still_building:
+        yield f"The {group.defaults} did not always get past their first population, so a win says little."
+    if ours := (defaults := group.entries[-1].first).unpublished:
+        some = len(ours) < len(defaults.params)
+        yield (
+            f"The defaults are published, except for {listed(ours)}."
+            if some
+            else "None of the defaults is published."
+        )
 
 
-def _origin(contest: Contest) -> str:
-    if not contest.ours:
-        return ""
-    if len(contest.ours) == len(contest.paper):
-        return "None of the defaults is published."
-    return f"The defaults are published, except for {listed(contest.ours)}."
-
-
-def findings(friedman: pd.DataFrame, records: pd.DataFrame) -> list[str]:
+def findings(friedman: pd.DataFrame, records: pd.DataFrame, measures: Measures) -> list[str]:
     lines = [
         f"New record on {row.instance}: {row.value:.10g}, against the best-known {row.best_known:.10g}."
         for row in records.itertuples()
@@ -188,4 +197,6 @@ def findings(friedman: pd.DataFrame, records: pd.DataFrame) -> list[str]:
         result = differ if row["p_value"] < statistics.LEVEL else "are not distinguishable"
         subject, p = who.get(row.get("settings", ""), ", the entries"), p_value(row["p_value"], "= ")
         lines.append(f"At {row['budget']}{subject} {result} (Friedman, p {p}).")
+    if all(each.assisted for each in measures.experiment.entries) and not measures.own_units:
+        lines.append("All entries run as `solve` does, with its greedy start and exact methods.")
     return lines

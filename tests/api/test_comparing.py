@@ -4,14 +4,17 @@ import json
 import shlex
 import shutil
 import sys
+from ast import literal_eval
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import autotune
 from autotune import InputError
+from autotune.catalog.lookup import find_card
 from autotune.cli import main
 from autotune.execution.solver import run_solver
 from autotune.formats.writers import write_mdplib
@@ -217,28 +220,56 @@ def test_inputs_are_read_as_the_training_tables_were(tmp_path, undrawn):
     assert compare(folder, table, m=4, seeds=1, metric="euclidean").as_dict()["trained_on"] == []
 
 
-def test_each_kind_of_entry_gives_what_solve_gives(study, undrawn, command, tmp_path):
+@pytest.mark.parametrize("portfolios", [True, False])
+def test_each_kind_of_entry_gives_what_solve_gives(study, undrawn, command, tmp_path, portfolios):
     for k, instance in enumerate([TEST[0], generate("mdg-b", 12, 3)]):
         write_mdplib(instance, tmp_path / f"{k}.txt")
     solves = {
-        "auto": {},
         "mamdp": {"solver": "mamdp"},
         "mamdp:paper": {"solver": "mamdp", "paper": True},
         "mamdp:population=4,tenure=9": {"solver": "mamdp", "params": {"population": 4, "tenure": 9}},
-        "mamdp:paper,tenure=2": {"solver": "mamdp", "paper": True, "params": {"tenure": 2}},
-        study.name: {"portfolio": study},
+        "mamdp:default,tenure=2": {"solver": "mamdp", "paper": True, "params": {"tenure": 2}},
     }
+    solves = {"auto": {}, study.name: {"portfolio": study}} if portfolios else solves
     flags = [word for entry in solves for word in ("--entry", entry)]
     code, out, _ = command(
         "compare", "0.txt", "1.txt", *flags, *shlex.split("--out a/b --iterations 60 --seeds 1 --json")
     )
-    answer = json.loads(out)
-    assert (code, [each["name"] for each in answer["entries"]], len(answer["pairs"])) == (0, list(solves), 15)
-    assert {"a", "b", "p_value"} <= answer["pairs"][0].keys() and "not alike" in answer["cautions"][0]
+    answer, pairs = json.loads(out), 1 if portfolios else 6
+    assert (code, [each["name"] for each in answer["entries"]], len(answer["pairs"])) == (
+        0,
+        list(solves),
+        pairs,
+    )
     for run in pd.read_csv("a/b/runs.csv", dtype={"instance": str}).itertuples():
         again = autotune.solve(f"{run.instance}.txt", iterations=60, seed=run.seed, **solves[run.entry])
         assert run.value == pytest.approx(again.value, rel=1e-14), run
     assert compare(out="a/b", redraw=True).as_dict() == answer
+
+
+def test_a_portfolio_of_the_papers_settings_ties_with_them(undrawn, tmp_path):
+    instances = [generate("geo", n, 8, seed=n) for n in (12, 90, 100)]
+    design = {"iterations": 3, "progress": False}
+    autotune.tune(instances, out=tmp_path, solvers=["fuzzy-ga"], runs=1, **design)
+    comparison = compare(instances, entries=[tmp_path, "fuzzy-ga:paper"], out=tmp_path / "out", **design)
+    assert (comparison.pairs.ties[0], comparison.pairs.identical[0]) == (3, True)
+    alone = compare(instances, entries=["fuzzy-ga:paper"], out=tmp_path / "out", **design).by_instance
+    assert (comparison.by_instance["mean"].to_numpy()[-2:] > alone["mean"].to_numpy()[-2:]).all()
+
+
+def test_tuned_settings_that_differ_by_instance_are_run_shown_and_ablated(study, calls, undrawn, monkeypatch):
+    def by_size(query, portfolio, budget, card, changed):
+        return card, card.paper | {"population": 2, "tenure": next(tenures)}
+
+    tenures = iter([3, 5, 9])
+    monkeypatch.setattr("autotune.comparison.selecting.Query.ask", by_size)
+    comparison = compare(study, seeds=1)
+    assert sorted(comparison.ablation.change) == ["paper", "population = 2", "tenure = 3 to 9"]
+    for instance, tenure in zip(TEST, [3, 5, 9], strict=True):
+        ran = {literal_eval(params)["tenure"] for name, params, _ in calls if name == instance.name}
+        assert ran == {tenure, find_card("mamdp").paper["tenure"]}
+    assert comparison.ablation.gap.iloc[-1] == pytest.approx(comparison.table.tuned_gap[0])
+    assert ">3 to 9</td>" in (study / "report.html").read_text(encoding="utf-8")
 
 
 def test_with_a_study_entries_take_its_settings_instances_and_runs(study, calls, undrawn):
@@ -319,13 +350,51 @@ def test_cards_for_running_time_need_a_cutoff_and_share_one_penalty(undrawn, tmp
     assert table[["mean", "solved", "runs"]].to_numpy().tolist() == [[(0.5 + 20) / 2, 1, 2]] * 2
 
 
-def test_python_solvers_on_objects_are_entries_and_reuse_of_their_runs_is_said(undrawn, tmp_path, caplog):
-    def run(instance, params, *, time, iterations, seed):
-        return len(instance) * params["x"]
+def test_python_solvers_on_objects_are_entries_and_an_edit_gives_new_runs(undrawn, tmp_path):
+    def solver(scale):
+        def run(instance, params, *, time, iterations, seed):
+            return scale * len(instance) * params["x"]
 
-    mine = autotune.Solver(run, space={"x": {"type": "int", "low": 1, "high": 5}}, deterministic=True)
-    design = {"entries": [mine, "run:x=1"], "card": mine, "out": tmp_path}
-    assert list(compare({"a": "word", "b": [1, 2]}, **design).runs.value) == [12, 4, 6, 2]
-    assert "Earlier runs" not in caplog.text
-    assert list(compare({"a": "word"}, **design).entries["mean"]) == [12, 4]
-    assert "Earlier runs of run are used again" in caplog.text
+        return autotune.Solver(run, space={"x": {"type": "int", "low": 1, "high": 5}}, deterministic=True)
+
+    def values(*entries, card=None):
+        named = dict(zip("ab", entries, strict=True))
+        return list(compare({"a": "word", "b": [1, 2]}, entries=named, card=card, out=tmp_path).runs.value)
+
+    assert values(solver(1), "run:x=1", card=solver(1)) == [12, 4, 6, 2]
+    assert values(solver(50), solver(1)) == [600, 12, 300, 6]
+
+
+@pytest.mark.parametrize(
+    ("call", "files"),
+    [
+        ('command = ["sh", "run.sh", "calls.log"]', {"run.sh": "echo >> $1; echo 1"}),
+        (
+            'function = "solve.py:run"',
+            {
+                "solve.py": "from cost import COST\ndef run(*_, seed, **__):\n"
+                "    with open('calls.log', 'a') as log: log.write('.' * bool(seed))\n    return COST",
+                "cost.py": "COST = 1",
+            },
+        ),
+    ],
+)
+def test_only_an_edited_solver_is_run_again(undrawn, tmp_path, monkeypatch, call, files):
+    monkeypatch.chdir(tmp_path)
+    for folder in "old", "new":  # two cards that say the same
+        Path(folder).mkdir()
+        for name, text in (files | {"mine.toml": f'output = "cost"\n{call}', "calls.log": ""}).items():
+            Path(folder, name).write_text(text)
+    Path("job").write_text("job")
+
+    def compared():
+        entries = {folder: f"{folder}/mine.toml" for folder in ("old", "new")}
+        means = list(compare("job", entries=entries, seeds=2, out="out").entries["mean"])
+        return means, sum(len(Path(folder, "calls.log").read_text()) for folder in entries)
+
+    assert compared() == compared() == ([1, 1], 2)
+    edited = Path("new", list(files)[-1])
+    edited.write_text((first := edited.read_text()).replace(" 1", " 50"))
+    assert compared() == compared() == ([1, 50], 4)
+    edited.write_text(first)
+    assert compared() == ([1, 1], 4)

@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from autotune.comparison.statistics import (
+    SHUFFLES,
     estimate,
     friedman,
     holm,
     instances_needed,
     mean_ranks,
+    median_saving,
     signed_ranks,
 )
 
@@ -34,8 +36,11 @@ def test_darwins_maize_gives_the_textbook_result():
 
 
 @pytest.mark.parametrize(("instances", "solvers", "trials"), [(10, 1, 1000), (40, 3, 400)])
-def test_equal_configurations_give_at_most_about_five_percent_false_positives(instances, solvers, trials):
+def test_equal_configurations_give_at_most_about_five_percent_false_positives(
+    monkeypatch, instances, solvers, trials
+):
     """Gaps are skewed, differ by instance, and often tie at zero. A false finding for any solver counts."""
+    monkeypatch.setitem(SHUFFLES, "n_resamples", 1999)
     rng = np.random.default_rng(0)
     hardness = rng.lognormal(0, 1.5, (trials, solvers, 1, instances, 1))
     gaps = rng.poisson(hardness, (trials, solvers, 2, instances, 5)).mean(axis=-1) / 1000
@@ -82,7 +87,9 @@ def test_friedman_counts_orders_and_takes_ties_and_two_solvers():
 @pytest.mark.parametrize(("wins", "losses"), [(11, 3), (30, 16), (170, 130)])
 def test_equal_wins_and_losses_give_the_sign_test(wins, losses):
     test = signed_ranks(np.repeat([1.0, -1.0], [wins, losses]))
-    assert test.p == pytest.approx(stats.binomtest(wins, wins + losses).pvalue)
+    assert test.p == pytest.approx(
+        stats.binomtest(wins, wins + losses).pvalue, abs=1e-12 if wins < 12 else 0.002
+    )
 
 
 def test_without_ties_the_p_value_is_scipys_exact_one():
@@ -97,12 +104,13 @@ def test_friedmans_p_is_the_share_of_shuffles_whose_ranks_differ_as_much(rows):
     assert friedman(np.array(rows)) == pytest.approx(np.mean(spreads >= ranks.sum(axis=0).var() - 1e-9))
 
 
-def test_sampled_shuffles_agree_with_all_of_them_and_with_chi_squared(monkeypatch):
-    rng = np.random.default_rng(1)
-    few, many = (
-        rng.integers(0, 4, (count, 4)) + np.array([0, 0, 0, lead]) for count, lead in ((7, 1), (100, 0))
-    )
-    exact = friedman(few)
-    monkeypatch.setattr("autotune.comparison.statistics.MOST_STATES", 0)
-    assert friedman(few) == pytest.approx(exact, abs=0.015)
+def test_sampled_shuffles_agree_with_chi_squared():
+    many = np.random.default_rng(1).integers(0, 4, (100, 4))
     assert friedman(many) == pytest.approx(stats.friedmanchisquare(*many.T).pvalue, abs=0.015)
+
+
+def test_two_instances_cannot_move_the_median_saving():
+    before = np.array([1.0] * 10 + [500.0] * 2)
+    assert median_saving(before * np.repeat([0.75, 0.01], [10, 2]), before) == 0.25
+    assert median_saving(before, before * 0.75) == -0.25
+    assert median_saving(np.zeros(12), np.repeat([0, 1], [10, 2])) == 0

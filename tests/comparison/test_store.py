@@ -39,12 +39,42 @@ def test_a_plan_of_format_2_opens(folder, undrawn):
     assert list(comparison.runs.settings[:3]) == ["tuned", "default", "custom"]
 
 
+@pytest.mark.parametrize("sample", ["compare-2-study.db", "compare-3.db"])
+def test_a_studys_plan_opens_whole(folder, undrawn, sample):
+    shutil.copy(SAMPLE.with_name(sample), folder / "compare.db")
+    comparison = autotune.compare(folder, redraw=True)
+    row = comparison.table.iloc[0]
+    assert (row.verdict, row.paper_mean, row.tuned_mean, row.published) == ("better", 12, 4, False)
+    assert (list(comparison.ablation.change), list(comparison.ablation["mean"])) == (
+        ["default", "x = 1"],
+        [12, 4],
+    )
+    assert {"history-own-5s.svg", "importance-own-5s.svg"} <= {each.name for each in folder.glob("figures/*")}
+
+
+def test_a_released_comparison_of_a_users_solver_resumes_without_a_run(folder, undrawn, monkeypatch):
+    monkeypatch.chdir(folder)
+    shutil.copy(SAMPLE.with_name("compare-2-study.db"), "compare.db")
+    Path("own.toml").write_text("""
+        output = "cost"
+        command = ["sh", "run.sh", "{instance}", "{x}"]
+        defaults = { x = 9 }
+        space = { x = { type = "int", low = 1, high = 9 } }
+    """)
+    Path("run.sh").write_text("exit 1")  # so that a new run would show
+    Path("3.job").write_text("3\n")
+    design = {"entries": ["own.toml", "own.toml:x=1"], "time": 5, "seeds": 1, "out": "."}
+    assert list(autotune.compare("3.job", **design).runs.value) == [12, 4]
+    Path("run.sh").write_text("echo 7")
+    assert list(autotune.compare("3.job", **design).runs.value) == [7, 7]
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         ("PRAGMA user_version = 2", "format 2 is newer"),
         ("UPDATE plan SET content = '{}'", "damaged"),
-        ("UPDATE plan SET content = json_set(content, '$.format', 3)", "format 3 is newer"),
+        ("UPDATE plan SET content = json_set(content, '$.format', 4)", "format 4 is newer"),
         ("UPDATE runs SET outcome = '[1'", "damaged"),
     ],
 )

@@ -5,12 +5,13 @@ import pytest
 
 from autotune.algorithms.budget import Budget
 from autotune.algorithms.result import Improvement, Outcome
-from autotune.comparison.experiment import Case, Contest, Entrant, EntryConfiguration, Experiment
+from autotune.comparison.experiment import Case, Configuration, Entry, Experiment, Tuning, side_name
 from autotune.comparison.measures import Measures
 from autotune.execution.store import StoredRun
-from autotune.report.entry_comparison import comparison_of
+from autotune.report.comparison import Comparison
 
 SECOND = Budget(time=1.0)
+PAPER, TUNED = {"depth": 1}, {"depth": 2}
 
 
 class Stage:
@@ -25,9 +26,23 @@ class Stage:
         )
 
     @staticmethod
-    def contest(solver="tabu", budget=SECOND, **fields):
-        sides = {"traced": True, "paper": {"depth": 1}, "tuned": {"depth": 2}}
-        return Contest(solver, f"hash of {solver}", budget, budget, **sides | fields)
+    def study(
+        solver="tabu", budget=SECOND, traced=True, paper=PAPER, tuned=TUNED, ours=(), ablation=(), **fields
+    ):
+        """For any cases: one solver's two entries, and its tuning."""
+
+        def on(cases):
+            def entry(source, params):
+                origins = {name: "not published" if name in ours else "published" for name in params}
+                origins = dict.fromkeys(params, "tuned") if source == "tuned" else origins
+                own = Configuration(solver, f"hash of {solver}", traced, params, source, origins)
+                name = side_name(own, source == "tuned") if source in ("paper", "tuned") else source
+                return Entry(name, budget, {case.fingerprint: own for case in cases})
+
+            sides = [entry("paper", paper), entry("tuned", tuned)]
+            return sides, Tuning(solver, budget, budget, [entry(*step) for step in ablation], **fields)
+
+        return on
 
     @staticmethod
     def run(value, at=0.5, built=1.0, seconds=1.0, stopped="time"):
@@ -37,12 +52,13 @@ class Stage:
         trace = [Improvement(at / 10, 10, value - abs(value) / 2), Improvement(at, 100, value)]
         return StoredRun("bench", Outcome([0, 1, 2, 3, 4], value, 1000, seconds, at, stopped, trace, built))
 
-    def measures(self, answer, cases=8, contests=None, objective="max-sum", **fields):
+    def measures(self, answer, cases=8, studies=None, objective="max-sum", **fields):
         """`answer` gives each request's value, or its whole run."""
         cases = [self.case(f"i{k}") for k in range(cases)] if np.isscalar(cases) else cases
-        experiment = Experiment(
-            objective, cases, [self.contest()] if contests is None else contests, **fields
-        )
+        if "entries" not in fields:
+            sides, tunings = zip(*(study(cases) for study in studies or [self.study()]), strict=True)
+            fields |= {"entries": [entry for pair in sides for entry in pair], "tunings": list(tunings)}
+        experiment = Experiment(objective, cases, **fields)
         answers = {request.key: answer(request) for request in experiment.requests()}
         return Measures(
             experiment,
@@ -50,23 +66,20 @@ class Stage:
         )
 
     def comparison(self, *arguments, **fields):
-        return comparison_of(self.measures(*arguments, **fields))
+        return Comparison(self.measures(*arguments, **fields))
 
     def entries(self, answer, names, cases=8, budgets=(SECOND,), traced=True, **fields):
         cases = [self.case(f"i{k}") for k in range(cases)] if np.isscalar(cases) else cases
-        entrants = [
-            Entrant(
+        entries = [
+            Entry(
                 name,
                 budget,
-                {
-                    case.fingerprint: EntryConfiguration("own", name, traced, {}, "custom", {})
-                    for case in cases
-                },
+                {case.fingerprint: Configuration("own", name, traced, {}, "custom", {}) for case in cases},
             )
             for budget in budgets
             for name in names
         ]
-        return self.comparison(answer, cases, [], entrants=entrants, **fields)
+        return self.comparison(answer, cases, entries=entries, **fields)
 
     def unread(self, count, seeds=1):
         return [self.case(f"i{k}", seeds, n=None, m=None, random_value=None) for k in range(count)]

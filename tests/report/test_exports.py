@@ -31,7 +31,7 @@ def test_latex_escapes_names_and_highlights():
     cells = pd.DataFrame({"name": [r"[a]_1 & 50% $x^2$ \b{c}"], "best": [Bold("7")]}, dtype=object)
     lines = as_latex(cells, 1).splitlines()
     assert lines[0] == r"\begin{tabular}{lr}"
-    assert lines[4] == r"{[}a]\_1 \& 50\% \$x\textasciicircum{}2\$ \textbackslash{}b\{c\} & \textbf{7} \\"
+    assert lines[4] == r"{[}a]\_1 \& 50\% \$x{\textasciicircum}2\$ {\textbackslash}b\{c\} & \textbf{7} \\"
 
 
 def test_text_aligns_and_keeps_a_row_on_one_line():
@@ -42,11 +42,11 @@ def test_latex_spells_greek_accents_and_other_scripts_in_ascii():
     names = ["α.txt", "Marti\u0301 Čech", "東", "a---b", "1–2"]
     assert as_latex(pd.DataFrame({"name": names}), 1, [4]).splitlines()[4:10] == [
         r"\ensuremath{\alpha}.txt \\",
-        r"Mart\'{i} \v{C}ech \\",
+        r"Mart{\'\i} \v{C}ech \\",
         r"\textless{}U+6771\textgreater{} \\",
         r"a-{}-{}-b \\",
         r"\midrule",
-        r"1{--}2 \\",
+        r"1{\textendash}2 \\",
     ]
 
 

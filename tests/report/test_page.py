@@ -50,7 +50,7 @@ INSPECT = """figures => figures.map(figure => {
 def comparison(stage):
     rng, card = np.random.default_rng(0), find_card("fuzzy-ga")
     tuned = card.space.draw(rng)
-    contest = stage.contest(
+    study = stage.study(
         "fuzzy-ga",
         paper=card.paper,
         tuned=tuned,
@@ -60,9 +60,11 @@ def comparison(stage):
     )
     grid = product((100, 200, 500), (0.1, 0.2), (1.0,))
     return stage.comparison(
-        lambda run: stage.run(100 - rng.exponential(1 if run.settings == "paper" else 0.1), at=rng.random()),
+        lambda run: stage.run(
+            100 - rng.exponential(1 if run.configuration.source == "paper" else 0.1), at=rng.random()
+        ),
         [stage.case(name, trained_on=name == "007") for name in NAMES],
-        [contest],
+        [study],
         picks=[SelectorChoice(*cell, "<a>" if cell[0] < 500 else "_b", cell[1] < 0.2) for cell in grid],
         provenance={"Command": "autotune compare '<i>'"},
     )
@@ -115,7 +117,7 @@ def test_names_stay_text_in_the_exports(folder):
         rows = csv.DictReader((folder / name).read_text(encoding="utf-8").splitlines())
         assert {row["instance"] for row in rows} == {*NAMES, "'=SUM(A1)"} - {"=SUM(A1)"}
     latex = (folder / "tables/instances-fuzzy-ga-1s.tex").read_text(encoding="utf-8")
-    assert r"\$\textbackslash{}frac\{a\}\$ 50\%\_\& & paper" in latex
+    assert r"\${\textbackslash}frac\{a\}\$ 50\%\_\& & fuzzy-ga, " in latex
 
 
 def test_a_notebook_shows_the_verdict_and_figures(comparison):
@@ -125,5 +127,9 @@ def test_a_notebook_shows_the_verdict_and_figures(comparison):
 
 
 def test_many_instances_are_drawn_as_points(stage, tmp_path):
-    stage.comparison(lambda run: 100 - int(run.case.name[1:]) / run.params["depth"], 40).save(tmp_path)
-    assert "Mean gap, tuned" in (tmp_path / "figures/instances-tabu-1s.svg").read_text(encoding="utf-8")
+    stage.comparison(lambda run: 100 - int(run.case.name[1:]) / run.configuration.params["depth"], 40).save(
+        tmp_path
+    )
+    assert "Mean gap of tabu, tuned" in (tmp_path / "figures/instances-tabu-1s.svg").read_text(
+        encoding="utf-8"
+    )

@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from autotune.comparison.experiment import SIDES, Contest
 from autotune.comparison.measures import Measures
 from autotune.errors import InputError, suggest
 from autotune.text import one_line
@@ -26,15 +25,12 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 # Okabe and Ito's colours, which colour-blind readers tell apart. Dashes and markers do so in grey print.
 ORANGE, BLUE, GREY = "#D55E00", "#0072B2", "#8a8a8a"
-LINES: dict[str, dict[str, Any]] = {
-    "paper": {"color": ORANGE, "linestyle": "--", "zorder": 3},  # on top, so that both show where they agree
-    "tuned": {"color": BLUE},
-}
-MARKS: dict[str, dict[str, Any]] = {
-    "paper": {"color": ORANGE, "marker": "s", "markerfacecolor": "white", "markersize": 5.5, "linestyle": ""},
-    "tuned": {"color": BLUE, "marker": "o", "markersize": 4, "linestyle": ""},
-}
-COLOURS = (BLUE, "#009E73", ORANGE, "#CC79A7", "#E69F00", "#56B4E9")
+DEFAULT_LINE: dict[str, Any] = {"color": ORANGE, "linestyle": "--"}
+MARKS: tuple[dict[str, Any], ...] = (  # of a pair's two entries
+    {"color": BLUE, "marker": "o", "markersize": 4, "linestyle": "", "zorder": 3},
+    {"color": ORANGE, "marker": "s", "markerfacecolor": "white", "markersize": 5.5, "linestyle": ""},
+)
+COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 STYLE = {
     "font.size": 8,
@@ -89,14 +85,6 @@ def check_figure_format(format: str) -> None:
 def canvas(height: float = HEIGHT, **labels: str) -> tuple[Figure, Axes]:
     figure = Figure((WIDTH, height), layout="constrained")
     return figure, figure.add_subplot(**labels)
-
-
-def labels(contest: Contest) -> dict[str, str]:
-    return {"paper": contest.defaults, "tuned": "tuned"}
-
-
-def side_looks(contest: Contest) -> Looks:
-    return {contest.entry(side): LINES[side] | {"label": labels(contest)[side]} for side in SIDES}
 
 
 def entry_looks(names: list[str]) -> Looks:

@@ -2,114 +2,85 @@
 
 import re
 import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from autotune.algorithms.budget import Budget
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
-from autotune.comparison.experiment import SIDES, Contest
+from autotune.comparison.experiment import Group, Tuning
 from autotune.comparison.measures import Measures
 from autotune.report.figures import rankings, results, tuning
-from autotune.report.figures.canvas import Looks, Plot, entry_looks, side_looks
+from autotune.report.figures.canvas import Plot, entry_looks
+
+Drawings = Iterator[tuple[str, Callable[[], Figure]]]  # each with its kind
 
 
-def plots(measures: Measures, ranks: pd.DataFrame, ablation: pd.DataFrame) -> dict[str, list[Plot]]:
+def plots(
+    measures: Measures,
+    entries: pd.DataFrame,
+    pairs: pd.DataFrame,
+    ranks: pd.DataFrame,
+    ablation: pd.DataFrame,
+) -> dict[str, list[Plot]]:
     """The plots of each kind. A kind has none where there is nothing to draw."""
     experiment = measures.experiment
-    lines = [
-        (file_name(each.solver, each.budget), each.label, measures.of(each), side_looks(each), each.budget)
-        for each in experiment.contests
-    ]
-    tuned = list(
-        {(each.solver, each.tuned_for): each for each in experiment.contests if each.history}.values()
-    )
-    paths = {(each.solver, each.budget.label): each for each in experiment.contests}
-    return {
-        **_line_plots(lines, measures),
-        "instances": [
-            _plot("instances", each, partial(results.by_instance, each, measures))
-            for each in experiment.contests
-        ],
-        "ranks": [Plot("ranks", "Mean ranks", partial(results.ranks, ranks, experiment.contests))],
-        "history": [_tuning_plot("history", each, partial(tuning.history, each)) for each in tuned],
-        "importance": [
-            _tuning_plot("importance", each, partial(tuning.importance, each))
-            for each in tuned
-            if each.importance
-        ],
-        "ablation": [
-            _plot("ablation", paths[key], partial(results.ablation, steps, paths[key], measures))
-            for key, steps in ablation.groupby(["solver", "budget"], sort=False)
-        ],
-        "memberships": [
-            _tuning_plot("memberships", each, partial(tuning.memberships, _sides(each), side_looks(each)))
-            for each in {each.tuning_label: each for each in experiment.contests}.values()
-            if each.traced and _is_fuzzy(each.paper)
-        ],
-        "selector": [
-            Plot(
-                f"selector-{density:g}",
-                f"Density {density:g}",
-                partial(tuning.selector_map, experiment.picks, density),
-            )
-            for density in sorted({pick.density for pick in experiment.picks})
-        ],
-    }
-
-
-def entry_plots(measures: Measures, entries: pd.DataFrame, pairs: pd.DataFrame) -> dict[str, list[Plot]]:
-    lines, differences, memberships = [], [], []
-    for budget in measures.experiment.budgets:
-        entrants = [each for each in measures.experiment.entrants if each.budget == budget]
-        looks, name, title = (
-            entry_looks([each.name for each in entrants]),
-            file_name(budget),
-            f"At {budget.label}",
-        )
-        drawn = {each.name: looks[each.name] for each in entrants if each.traced or measures.timed}
-        runs = measures.at(budget)
-        lines += [(name, title, runs[runs.entry.isin(drawn)], drawn, budget)] * bool(drawn)
-        if len(entrants) > 1:
-            own = (table[table.budget == budget.label] for table in (entries, pairs))
-            differences.append(
-                Plot(f"critical-difference-{name}", title, partial(rankings.critical_difference, *own))
-            )
-        choices = ((each.name, choice) for each in entrants for choice in each.choices.values())
-        if fuzzy := {
-            entry: choice.params for entry, choice in choices if choice.traced and _is_fuzzy(choice.params)
-        }:
-            draw = partial(tuning.memberships, fuzzy, {entry: looks[entry] for entry in fuzzy})
-            memberships.append(Plot(f"memberships-{name}", title, draw))
-    return {"difference": differences, **_line_plots(lines, measures), "memberships": memberships}
-
-
-def _line_plots(
-    groups: list[tuple[str, str, pd.DataFrame, Looks, Budget]], measures: Measures
-) -> dict[str, list[Plot]]:
-    """The plots with a line for each entry. A group is a file's name, a title, and what is drawn."""
-    found: dict[str, list[Plot]] = {"gap": [], "target": [], "cactus": []}
-    for name, title, runs, looks, budget in groups:
-        kinds: dict[str, Any] = {"cactus": rankings.cactus} if measures.timed else {}
-        if runs.traced.all():
-            kinds = {
-                "gap": partial(results.gap_over_time, measures=measures),
-                "target": results.time_to_target,
-            }
-        for kind, draw in kinds.items():
-            found[kind].append(Plot(f"{kind}-{name}", title, partial(draw, runs, looks, budget)))
+    found: dict[str, list[Plot]] = defaultdict(list)
+    for group in experiment.groups:
+        for kind, draw in _of_runs(group, measures):
+            found[kind].append(Plot(group_name(kind, group), group.label, draw))
+        if group.tuning:
+            steps = ablation[
+                (ablation.solver == group.tuning.solver) & (ablation.budget == group.budget.label)
+            ]
+            if len(steps):
+                draw = partial(results.ablation, steps, group.defaults, measures)
+                found["ablation"].append(Plot(group_name("ablation", group), group.label, draw))
+        elif len(group.entries) > 1:
+            own = (table[table.budget == group.budget.label] for table in (entries, pairs))
+            draw = partial(rankings.critical_difference, *own)
+            found["difference"].append(Plot(group_name("critical-difference", group), group.label, draw))
+    if experiment.tunings:
+        found["ranks"].append(Plot("ranks", "Mean ranks", partial(results.ranks, ranks)))
+    studied = {each.tuning.label: (each.tuning, each.defaults) for each in experiment.groups if each.tuning}
+    for study, defaults in studied.values():
+        for kind, draw in _of_tuning(study, defaults):
+            found[kind].append(Plot(file_name(kind, study.solver, study.tuned_for), study.label, draw))
+    for density in sorted({pick.density for pick in experiment.picks}):
+        draw = partial(tuning.selector_map, experiment.picks, density)
+        found["selector"].append(Plot(f"selector-{density:g}", f"Density {density:g}", draw))
     return found
+
+
+def _of_runs(group: Group, measures: Measures) -> Drawings:
+    looks, runs = entry_looks([each.name for each in group.entries]), measures.of(*group.entries)
+    if measures.timed:
+        yield "cactus", partial(rankings.cactus, runs, looks, group.budget)
+    elif traced := {each.name: looks[each.name] for each in group.entries if each.traced}:
+        lines = runs[runs.entry.isin(traced)], traced, group.budget
+        yield "gap", partial(results.gap_over_time, *lines, measures)
+        yield "target", partial(results.time_to_target, *lines)
+    if len(looks) == 2:
+        yield "instances", partial(results.by_instance, runs, list(looks), measures)
+    settings = ((entry.name, each) for entry in group.entries for each in entry.configurations.values())
+    if fuzzy := {name: each.params for name, each in settings if each.traced and _is_fuzzy(each.params)}:
+        yield "memberships", partial(tuning.memberships, fuzzy, {name: looks[name] for name in fuzzy})
+
+
+def _of_tuning(study: Tuning, defaults: str) -> Drawings:
+    if study.history:
+        yield "history", partial(tuning.history, study, defaults)
+    if study.history and study.importance:
+        yield "importance", partial(tuning.importance, study)
 
 
 def _is_fuzzy(params: Params) -> bool:
     """Whether these are settings of `fuzzy-ga`, or of a copy of its card."""
     return params.keys() == find_card("fuzzy-ga").defaults.keys()
-
-
-def _sides(contest: Contest) -> dict[str, Params]:
-    return {contest.entry(side): getattr(contest, side) for side in SIDES}
 
 
 def file_name(*parts: str | Budget) -> str:
@@ -122,9 +93,5 @@ def file_name(*parts: str | Budget) -> str:
     return safe if safe == joined else f"{safe}-{zlib.crc32(joined.encode()):08x}"
 
 
-def _plot(kind: str, contest: Contest, draw: partial) -> Plot:
-    return Plot(file_name(kind, contest.solver, contest.budget), contest.label, draw)
-
-
-def _tuning_plot(kind: str, contest: Contest, draw: partial) -> Plot:
-    return Plot(file_name(kind, contest.solver, contest.tuned_for), contest.tuning_label, draw)
+def group_name(kind: str, group: Group) -> str:
+    return file_name(kind, *[group.tuning.solver] if group.tuning else [], group.budget)

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from autotune.algorithms.budget import Budget
-from autotune.comparison.entry_tables import cliques
 from autotune.comparison.measures import solving_times
+from autotune.comparison.tables import cliques
 from autotune.report.figures.canvas import (
     BLUE,
     ROW,

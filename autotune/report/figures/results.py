@@ -3,24 +3,23 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy import stats
 
 from autotune.algorithms.budget import Budget
-from autotune.comparison.experiment import SIDES, Contest
 from autotune.comparison.measures import Measures, clock, gaps_at, instance_means, time_to
+from autotune.comparison.statistics import interval
 from autotune.report.figures.canvas import (
+    DEFAULT_LINE,
     GREY,
-    LINES,
     MARKS,
     Looks,
     canvas,
     gap_scale,
-    labels,
     legend,
     line_legend,
     lined_canvas,
     loss_rows,
     rows,
+    shorter,
     time_axis,
 )
 
@@ -39,8 +38,7 @@ def gap_over_time(runs: pd.DataFrame, looks: Looks, budget: Budget, measures: Me
         means.append(gaps.mean(axis=0))
         axes.plot(times, means[-1], **look)
         if len(gaps) > 1 and len(looks) <= MAX_BANDS:
-            band = stats.bootstrap((gaps,), np.mean, n_resamples=999, method="percentile", rng=0)
-            axes.fill_between(times, *band.confidence_interval, color=look["color"], alpha=0.18, lw=0)
+            axes.fill_between(times, *interval(gaps, 999), color=look["color"], alpha=0.18, lw=0)
     time_axis(axes, times[0], end, unit)
     gap_scale(axes, "y", means)
     line_legend(figure, looks)
@@ -64,36 +62,36 @@ def time_to_target(runs: pd.DataFrame, looks: Looks, budget: Budget) -> Figure:
     return figure
 
 
-def by_instance(contest: Contest, measures: Measures) -> Figure:
-    runs = measures.in_order(measures.of(contest))
-    losses, trained_on = instance_means(runs, of="loss"), set(runs.instance[runs.trained_on])
+def by_instance(runs: pd.DataFrame, names: list[str], measures: Measures) -> Figure:
+    """The means of two entries on each instance."""
+    losses, trained_on = instance_means(measures.in_order(runs), "loss"), set(runs.instance[runs.trained_on])
     if len(losses) > MAX_ROWS:
-        return _scatter(losses, contest, measures)
+        return _scatter(losses, measures, *names)
     figure, axes = rows([name + " †" * (name in trained_on) for name in losses.index])
-    axes.hlines(range(len(losses)), losses.paper, losses.tuned, color=GREY, linewidth=0.8)
-    for side in SIDES:
-        axes.plot(losses[side], range(len(losses)), label=labels(contest)[side], **MARKS[side])
+    axes.hlines(range(len(losses)), *(losses[name] for name in names), color=GREY, linewidth=0.8)
+    marks = [
+        axes.plot(losses[name], range(len(losses)), **mark)[0]
+        for name, mark in zip(names, MARKS, strict=True)
+    ]
     loss_rows(axes, losses, measures)
-    legend(figure)
+    legend(figure, handles=marks, labels=[shorter(name, 20) for name in names])
     return figure
 
 
-def _scatter(losses: pd.DataFrame, contest: Contest, measures: Measures) -> Figure:
-    mean = f"Mean {measures.unit}"
-    figure, axes = canvas(3.3, xlabel=f"{mean}, {contest.defaults}", ylabel=f"{mean}, tuned")
+def _scatter(losses: pd.DataFrame, measures: Measures, a: str, b: str) -> Figure:
+    mean = f"Mean {measures.unit} of"
+    figure, axes = canvas(3.3, xlabel=f"{mean} {shorter(b)}", ylabel=f"{mean} {shorter(a)}")
     ends = [losses.to_numpy().min(), losses.to_numpy().max()]
-    axes.plot(ends, ends, color=GREY, linewidth=0.8, label="a tie; below it, tuning wins")
-    axes.plot(losses.paper, losses.tuned, alpha=0.6, **MARKS["tuned"])
+    axes.plot(ends, ends, color=GREY, linewidth=0.8, label=f"a tie; below it, {shorter(a)} wins")
+    axes.plot(losses[b], losses[a], alpha=0.6, **MARKS[0])
     for which in "xy" if not measures.own_units or 0 < 20 * ends[0] < ends[1] else "":
         gap_scale(axes, which, losses)
     legend(figure)
     return figure
 
 
-def ranks(table: pd.DataFrame, contests: list[Contest]) -> Figure:
-    by_solver = {each.solver: each for each in contests}
-    named = table.assign(entrant=[by_solver[row.solver].entry(row.settings) for row in table.itertuples()])
-    grid = named.pivot_table("rank", "entrant", "budget", sort=False)
+def ranks(table: pd.DataFrame) -> Figure:
+    grid = table.pivot_table("rank", "entry", "budget", sort=False)
     grid = grid.sort_values(grid.columns[-1], kind="stable")
     worst = max(2.0, np.ceil(table["rank"].max()))
     figure, axes = rows(list(grid.index), "Budget", spare=0.7 + 0.05 * len(grid))
@@ -109,14 +107,14 @@ def ranks(table: pd.DataFrame, contests: list[Contest]) -> Figure:
     return figure
 
 
-def ablation(steps: pd.DataFrame, contest: Contest, measures: Measures) -> Figure:
-    figure, axes = rows([contest.defaults, *steps.change[1:]], spare=0.6 + 0.06 * len(steps))
+def ablation(steps: pd.DataFrame, defaults: str, measures: Measures) -> Figure:
+    figure, axes = rows([defaults, *steps.change[1:]], spare=0.6 + 0.06 * len(steps))
     places, means = np.arange(len(steps)), steps["mean"]
     start = means.iloc[0]
-    axes.axvline(start, linewidth=0.8, **LINES["paper"] | {"zorder": 1})
+    axes.axvline(start, linewidth=0.8, zorder=1, **DEFAULT_LINE)
     axes.hlines(places, start - steps.saving_high, start - steps.saving_low, color="black", linewidth=0.7)
     axes.plot(means, places, color=GREY, linewidth=0.8, linestyle=":", marker="o", markersize=3.5)
-    axes.plot(means[:1], places[:1], **MARKS["paper"])
-    axes.plot(means[-1:], places[-1:], **MARKS["tuned"])[0].set_markersize(5.5)
+    axes.plot(means[:1], places[:1], **MARKS[1])
+    axes.plot(means[-1:], places[-1:], **MARKS[0])[0].set_markersize(5.5)
     loss_rows(axes, [*means.dropna(), *(start - steps.saving_low).dropna()], measures)
     return figure

@@ -8,12 +8,12 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from autotune.catalog.space import Params
-from autotune.comparison.experiment import Contest, SelectorChoice
+from autotune.comparison.experiment import SelectorChoice, Tuning
 from autotune.report.figures.canvas import (
     BLUE,
     COLOURS,
+    DEFAULT_LINE,
     GREY,
-    LINES,
     WIDTH,
     Looks,
     canvas,
@@ -24,21 +24,21 @@ from autotune.report.figures.canvas import (
 )
 
 
-def history(contest: Contest) -> Figure:
-    trials, scores, sound = map(np.array, zip(*contest.history, strict=True))
+def history(tuning: Tuning, defaults: str) -> Figure:
+    trials, scores, sound = map(np.array, zip(*tuning.history, strict=True))
     figure, axes = canvas(xlabel="Configuration", ylabel="Training score (lower is better)")
     axes.plot(trials, scores, ".", color=GREY, markersize=3, alpha=0.7, label="tried")
     best = np.fmin.accumulate(np.where(sound, scores, np.nan))
-    axes.step(trials, best, where="post", label="best so far", **LINES["tuned"])
+    axes.step(trials, best, where="post", label="best so far", color=BLUE)
     if trials[0] == 0:
-        axes.axhline(scores[0], label=contest.defaults, **LINES["paper"])
+        axes.axhline(scores[0], label=defaults, **DEFAULT_LINE)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     legend(figure, ncols=3, columnspacing=1, handlelength=1.6, handletextpad=0.5)
     return figure
 
 
-def importance(contest: Contest) -> Figure:
-    shares = pd.Series(contest.importance).sort_values(ascending=False) * 100
+def importance(tuning: Tuning) -> Figure:
+    shares = pd.Series(tuning.importance).sort_values(ascending=False) * 100
     figure, axes = rows(list(shares.index), "Importance (%)", spare=0.6)
     axes.bar_label(axes.barh(range(len(shares)), shares, height=0.65, color=BLUE), fmt="%.0f", padding=2)
     axes.margins(x=0.12)
