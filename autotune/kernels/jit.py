@@ -1,15 +1,13 @@
-"""How kernels are compiled and cached, and a clock that stands still meanwhile.
+"""How kernels are compiled, and a clock that stands still meanwhile.
 
-This is the only module that uses names outside numba's public interface.
+This and `cache` are the only modules that use names outside numba's public interface.
 """
 
-import hashlib
 import logging
 import threading
 import time
 from collections.abc import Callable
 from functools import wraps
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,25 +15,24 @@ from numba import njit
 from numba.core import event
 from numba.extending import overload, register_jitable
 
+from autotune.kernels.cache import REMEDY, KernelCache
+
 SLICE = 500_000  # the work after which a kernel returns, in units of roughly a nanosecond
 
 signed: Any = np.int64  # widens an array's entry to the type of a kernel's other integers
 
 # Kernels allocate nothing, so they can do without reference counts, which cost more than a short sweep.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A compiled function that Python calls."""
-    # numba names a cache file after the function, and does not notice an edit to a callee in another file.
-    function.__qualname__ += f"_{_DIGEST}"
+    compiled = njit(**_OPTIONS)(function)
     try:
-        return njit(cache=True, **_OPTIONS)(function)
+        compiled._cache = KernelCache(function)
     except RuntimeError:  # neither the install nor the home folder can be written
-        _notice.remedy = "No cache folder can be written: set NUMBA_CACHE_DIR to one to do this only once."
-        return njit(**_OPTIONS)(function)
+        _notice.remedy = f"No cache folder can be written. {REMEDY}"
+    return compiled
 
 
 def inline(function: Callable[..., Any]) -> Any:
@@ -106,7 +103,7 @@ class _Pauses(event.Listener):
 class _Notice(event.Listener):
     """Explains, once, the wait for a kernel that is not in the cache."""
 
-    remedy = "Later runs start at once."
+    remedy = "It is kept for later runs; another kind of input or solver may need more."
     given = False
 
     def on_start(self, compiling: event.Event) -> None:
