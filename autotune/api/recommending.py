@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from autotune.algorithms.budget import Budget
-from autotune.api.arguments import PathLike, Portfolios, read_cards
+from autotune.api.arguments import PathLike, Portfolios, check_reading, read_cards
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, find_objective
@@ -65,6 +65,7 @@ def recommend(
     >>> choice.in_range
     True
     """
+    check_reading(recommend, reading)
     budget = Budget(time=time)
     known = open_portfolios(portfolio)
     if features is not None:

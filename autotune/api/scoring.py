@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from autotune.algorithms.baselines import greedy_and_bound
+from autotune.api.arguments import check_reading
 from autotune.errors import InputError
 from autotune.formats.loading import load_quietly
 from autotune.problem.identifiers import ItemFinder
@@ -92,6 +93,7 @@ def score(
     >>> autotune.score([[0, 0], [3, 4], [1, 1]], [0, 1]).value
     5.0
     """
+    check_reading(score, reading)
     instance = load_quietly(data, 2, objective, **reading)
     finder = ItemFinder(instance, by)
     subset, counts = np.unique(finder.find(pick, "pick"), return_counts=True)

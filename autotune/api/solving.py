@@ -14,7 +14,7 @@ from autotune.algorithms.options import SearchOptions
 from autotune.algorithms.result import Outcome, Result
 from autotune.api.apart import SOLVER as APART
 from autotune.api.apart import check_apart, solve_apart
-from autotune.api.arguments import PathLike, Portfolios, read_cards
+from autotune.api.arguments import PathLike, Portfolios, check_reading, read_cards
 from autotune.api.configuring import configure
 from autotune.api.outputs import Outputs
 from autotune.catalog.card import Card
@@ -149,6 +149,7 @@ def solve(
     >>> autotune.solve(points, apart=5).indices
     [0, 2, 4]
     """
+    check_reading(solve, reading)
     open_ended = time is None and iterations is None
     budget = Budget(1.0 if open_ended else time, iterations, target)
     seed, jobs = _whole("seed", seed, 0, 2**63 - 1), _whole("jobs", jobs, 1, MOST_JOBS)

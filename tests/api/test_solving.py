@@ -128,3 +128,12 @@ def test_bad_arguments(keywords, message):
 def test_a_published_best_value_is_reached(shared, path, m, objective, best):
     result = autotune.solve(shared / "mdplib" / path, m, objective, iterations=5_000_000, target=best)
     assert best <= result.value < best + 0.02
+
+
+@pytest.mark.parametrize(
+    ("name", "wrong", "right"),
+    [("solve", "tiem", "time"), ("recommend", "tiem", "time"), ("score", "metrc", "metric")],
+)
+def test_a_misspelt_keyword_names_the_public_function_and_the_nearest_one(name, wrong, right):
+    with pytest.raises(TypeError, match=rf"^{name}\(\) got .* '{wrong}'. Did you mean \"{right}\""):
+        getattr(autotune, name)([[0], [1], [3]], [0, 1] if name == "score" else 2, **{wrong: 1})
