@@ -1,8 +1,8 @@
 """Sharing a run's time between its search and its upper bound."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
-from itertools import islice
 
 from autotune.algorithms.greedy import Start
 from autotune.algorithms.record import Record
@@ -39,8 +39,10 @@ class Bounding:
         if self.record.stopped in ("interrupted", "optimal"):
             return
         if not self.timed:
-            for _ in islice(self.steps, UNTIMED_STEPS):
-                if self.record.proved or self.record.interrupted():
+            left = UNTIMED_STEPS
+            for _ in self.steps:
+                left -= self.record.bound < math.inf  # the steps to a first bound are planned for
+                if not left or self.record.proved or self.record.interrupted():
                     return
             return
         limit = min(self.record.seconds + 2 * HEAD_START, self.record.time_limit)

@@ -98,7 +98,7 @@ def _one_per_cell(rows: np.ndarray, most: int) -> np.ndarray:
 
 def _copies(rows: np.ndarray) -> np.ndarray:
     """Flags for the rows that repeat another, and would fill its list of neighbours."""
-    order = np.argsort(rows @ np.random.default_rng(0).random(rows.shape[1]))
+    order = np.argsort(np.einsum("ij,j", rows, np.random.default_rng(0).random(rows.shape[1])))
     flags = np.zeros(len(rows), np.bool_)
     flags[order[1:]] = (rows[order[1:]] == rows[order[:-1]]).all(axis=1)
     return flags

@@ -6,10 +6,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.linalg import null_space
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
-from autotune.algorithms import bounding, max_min_bound, max_sum_bound
+from autotune.algorithms import bounding, concavity, max_min_bound
 
 both = pytest.mark.parametrize("objective", ["max-sum", "max-min"])
 KINDS = {
@@ -42,7 +43,7 @@ def either_way(request, monkeypatch):
     """Many points get no shift and no search for cliques, so their bounds rest on the metric alone."""
     if request.param == "many points":
         request.getfixturevalue("all_lazy")
-        monkeypatch.setattr(max_sum_bound, "EIGENVALUE_SECONDS", 1.0)
+        monkeypatch.setattr(concavity, "EIGENVALUE_SECONDS", 1.0)
         monkeypatch.setattr(max_min_bound, "MOST_VERTICES", 8)
         monkeypatch.setattr(max_min_bound, "BALLS_PER_ITEM", 1)
     return request.param
@@ -98,6 +99,37 @@ def test_a_large_matrix_gets_a_bound_only_if_it_is_of_negative_type(monkeypatch)
     assert autotune.solve(d, 80, iterations=1).bound is None
 
 
+def finished(steps):
+    """What a generator returns, and in how many steps."""
+    for count in itertools.count():
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value, count
+
+
+@pytest.mark.parametrize("n", [2, 3, 9, 70, 400])
+@pytest.mark.parametrize("kind", ["random", "points", "equal", "graph", "huge"])
+def test_the_shift_is_the_eigenvalue_that_lapack_finds(n, kind):
+    rng, unit = np.random.default_rng(n), 1e200 if kind == "huge" else 1
+    pairs = pdist(rng.random((n, 2))) if kind == "points" else rng.normal(size=n * (n - 1) // 2)
+    d = squareform({"equal": np.ones_like(pairs), "graph": 1.0 * (pairs > 2)}.get(kind, pairs))
+    basis = null_space(np.ones((1, n)))
+    largest = np.linalg.eigvalsh(basis.T @ d @ basis)[-1]
+    shift, steps = finished(concavity.largest_eigenvalue(d * unit))
+    assert largest <= shift / unit <= largest + 1e-7
+    assert steps >= n**3 // 10**7
+    assert finished(concavity.is_below(d.copy(), largest + 1e-6))[0]
+    assert not finished(concavity.is_below(d.copy(), largest - 1e-6))[0]
+
+
+@pytest.mark.parametrize("n", [520, 800])
+def test_no_bound_calls_lapack_which_cannot_be_interrupted(n, monkeypatch):
+    d = squareform(pdist(np.random.default_rng(0).random((n, 3))))
+    monkeypatch.setattr(np, "linalg", None)
+    assert autotune.solve(d, 50, iterations=100).bound is not None
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_small_max_min_case_ends_on_a_proof(seed):
     rng = np.random.default_rng(seed)
@@ -112,11 +144,7 @@ def test_cliques_are_found_and_refuted_across_words_of_bits():
         d = squareform(rng.random(n * (n - 1) // 2))
         best = optimum(autotune.load(d, 3, "max-min"))
         for threshold, expected in (best, max_min_bound.REFUTED), (best - 1e-12, 1):
-            with pytest.raises(StopIteration) as end:
-                steps = max_min_bound.search_clique(d, threshold, 3, 10**6)
-                while True:
-                    next(steps)
-            assert end.value.value == expected
+            assert finished(max_min_bound.search_clique(d, threshold, 3, 10**6))[0] == expected
 
 
 def test_the_papers_solvers_run_alone():
