@@ -1,18 +1,20 @@
 """As many items as possible that are all some distance apart."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from autotune.algorithms.budget import Budget
 from autotune.algorithms.close_graph import close_graph, lowest_degree_first, raw_threshold
+from autotune.algorithms.conflict_search import ConflictSearch, Turns
 from autotune.algorithms.driver import ctrl_c
 from autotune.algorithms.greedy import progress_bar
 from autotune.algorithms.max_min_bound import search_clique
 from autotune.algorithms.record import Record
-from autotune.algorithms.run import UNLIMITED
-from autotune.kernels.clique import REFUTED
+from autotune.algorithms.run import UNLIMITED, Run, Stop
+from autotune.kernels.branch_and_bound import REFUTED
 from autotune.kernels.independent_set import COUNTERS, IndependentSet, grow
 from autotune.kernels.state import new_state
 from autotune.problem.instance import Instance
@@ -23,6 +25,9 @@ LISTED_PAIRS = 1 << 19
 QUICK_LISTING = 3.0  # seconds; if the neighbours are listed in less, a search with no budget gets time for it
 MOST_PROVED, PROOF_SLICES = 400, 20  # items, and the most slices of an attempt to prove a set the largest
 MOVES_PER_ITEM = 2_000  # without growth, after which a search with no budget has converged
+STALLED = 20  # moves for each item without growth, after which a proof and the search with weights are tried
+MOST_WEIGHTED = 5_000  # items, for that search; among points it finds no more, so it is for matrices only
+TURNS = Turns(weight_period=12, heaviest=127, penalty_share=0.3, penalised=0.9, plateau=2.0)
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,7 @@ class _Search:
         self.oracle, self.threshold, self.record, self.rng = oracle, threshold, record, rng
         self.vertices, self.graph = close_graph(oracle, threshold)
         self.best, self.found_at, n = np.zeros(0, np.int64), (0.0, 0), oracle.n
+        self.weighted: ConflictSearch | None = None
         self.chosen = IndependentSet(
             order=np.zeros(n, np.int64),
             member=np.zeros(n, np.bool_),
@@ -94,7 +100,7 @@ class _Search:
 
     def improve(self, open_ended: bool) -> None:
         record, n, limit = self.record, self.oracle.n, self.record.budget.iterations or UNLIMITED
-        attempted = 0
+        attempted, turn_at = 0, 0 if n <= MOST_WEIGHTED and not self.oracle.points else UNLIMITED
         if not self.graph.boxes.size:
             self._list_neighbours()
         while record.iterations[0] < limit and not record.over():
@@ -105,10 +111,30 @@ class _Search:
             idle = record.iterations[0] - self.found_at[1]
             if len(self.best) == n:
                 record.stopped = "optimal"
-            elif n <= MOST_PROVED and limit == UNLIMITED and attempted < len(self.best) and idle > 20 * n:
+            elif (
+                n <= MOST_PROVED and limit == UNLIMITED and attempted < len(self.best) and idle > STALLED * n
+            ):
                 attempted, record.stopped = len(self.best), "optimal" if self._is_largest() else None
             elif open_ended and idle > MOVES_PER_ITEM * n:
                 record.stopped = "converged"
+            elif idle > STALLED * n and record.iterations[0] >= turn_at:
+                with suppress(Stop):
+                    turn_at = self._weighted_round(limit) + record.iterations[0]
+
+    def _weighted_round(self, limit: int) -> int:
+        """Look for one more item by the search that suits structured graphs. Returns the round's length."""
+        record, size = self.record, len(self.best) + 1
+        if self.weighted is None or self.weighted.size != size:
+            run, d = Run(record.instance, None, self.rng, record), record.instance.matrix
+            self.weighted = ConflictSearch(run, lambda rows: d[rows] < self.threshold, size, self.best, TURNS)
+        search = self.weighted
+        search.run.allowance = limit - record.iterations[0]
+
+        def keep(subset: np.ndarray) -> None:
+            if not search.fewest:
+                self.best, self.found_at = subset, (record.seconds, record.iterations[0])
+
+        return search.round(keep)
 
     def _sweep(self) -> Iterator[int]:
         """Across the space from one side, which packs tightly."""

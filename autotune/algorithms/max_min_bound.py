@@ -12,7 +12,7 @@ import numpy as np
 from autotune.algorithms.greedy import Start
 from autotune.algorithms.pickers import farthest_first
 from autotune.algorithms.record import Record
-from autotune.kernels.clique import OPEN, REFUTED, CliqueSearch, discard_vertices, find_clique
+from autotune.kernels.branch_and_bound import OPEN, REFUTED, CliqueSearch, discard_vertices, find_clique
 from autotune.problem.oracle import DistanceOracle
 
 MOST_VERTICES = 2_000

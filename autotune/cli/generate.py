@@ -9,7 +9,7 @@ from autotune.cli.options import say
 
 FAMILY_HELP = (
     "mdg-a, mdg-a-real, mdg-b, mdg-c, som, gkd, bqp, palubeckis, geo, ran, clustered, fingerprints, "
-    "heavy-tails or sparse."
+    "heavy-tails, sparse, clique-uniform, clique-hidden, clique-decoys, clique-spread or clique-rb."
 )
 
 

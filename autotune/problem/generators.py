@@ -1,4 +1,4 @@
-"""Random instances: the families of MDPLIB and of the papers, and four that resemble users' data."""
+"""Random instances: the families of MDPLIB and the papers, some like users' data, and graphs with cliques."""
 
 import math
 import zlib
@@ -9,7 +9,8 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.random import Generator
 
-from autotune.errors import InputError, suggest
+from autotune.errors import InputError, suggest, whole_number
+from autotune.problem import planted
 from autotune.problem.bits import compact_points
 from autotune.problem.distances import Distances, Matrix, check_matrix_size, check_point_size
 from autotune.problem.instance import Instance
@@ -24,6 +25,15 @@ class Family:
     draw: Draw  # of that many points if there is a metric, else of that many distances
     metric: str | None = None
     density: float | None = None
+    objective: str = "max-sum"
+
+
+@dataclass(frozen=True)
+class GraphFamily:
+    """Each edge is a distance of 1, and m items are all joined, so the optimum of each objective is known."""
+
+    meaning: str
+    chances: planted.Chances
     objective: str = "max-sum"
 
 
@@ -63,7 +73,7 @@ def _heavy_tails(rng: Generator, count: int) -> np.ndarray:
 
 
 FINGERPRINT_BITS = 256
-FAMILIES = {
+FAMILIES: dict[str, Family | GraphFamily] = {
     "mdg-a": Family("uniform integers 0..10", _integers(0, 10)),
     "mdg-a-real": Family("uniform reals 0..10, two decimals", _decimals(10)),
     "mdg-b": Family("uniform reals 0..1000, two decimals", _decimals(1000)),
@@ -78,6 +88,11 @@ FAMILIES = {
     "fingerprints": Family("Jaccard, 256 bits in series that share a scaffold", _fingerprints, "jaccard"),
     "heavy-tails": Family("log-normal reals, two decimals", _heavy_tails),
     "sparse": Family("a random graph with edges of length 1", _integers(1, 1), density=0.02),
+    "clique-uniform": GraphFamily("a random graph with a planted clique", planted.uniform),
+    "clique-hidden": GraphFamily("a random graph with a planted clique of low degrees", planted.hidden),
+    "clique-decoys": GraphFamily("a planted clique among a great many smaller ones", planted.decoys),
+    "clique-spread": GraphFamily("a planted clique in a graph of widely spread degrees", planted.spread),
+    "clique-rb": GraphFamily("a planted solution of random constraints, by model RB", planted.model_rb),
 }
 
 
@@ -88,7 +103,10 @@ def generate(family: str, n: int, m: int, density: float | None = None, seed: in
     name = f"{family}_n{n}_m{m}{'' if density is None else f'_d{density:g}'}_s{seed}"
     # Families and sizes get streams of their own, so that one seed gives unrelated instances.
     rng = np.random.default_rng([int(seed), n, zlib.crc32(family.encode())])
-    distances = _distances(kind, n, kind.density if density is None else density, rng, name)
+    if isinstance(kind, GraphFamily):
+        distances = _graph(kind, n, m, density, rng, name)
+    else:
+        distances = _distances(kind, n, kind.density if density is None else density, rng, name)
     return Instance(distances, m, kind.objective, name, reading=f"{name}: {n} items; {kind.meaning}")
 
 
@@ -101,6 +119,12 @@ def _check(family: str, n: int, density: float | None, seed: int) -> None:
         raise InputError(f"{family}: density = {density}. Give a share above 0 and up to 1.")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"{family}: seed = {seed}. Give a whole seed of 0 or more.")
+
+
+def _graph(kind: GraphFamily, n: int, m: int, density: float | None, rng: Generator, name: str) -> Distances:
+    check_matrix_size(n, name)
+    size = whole_number(f"{name}: m", m, 2, n)
+    return Matrix(planted.planted_graph(kind.chances, rng, n, size, density).astype(float))
 
 
 def _distances(kind: Family, n: int, density: float | None, rng: Generator, name: str) -> Distances:

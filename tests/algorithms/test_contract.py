@@ -134,8 +134,9 @@ ITERATIONS = 4100
 BRIEF = {"population": 4, "tabu_depth": 12, "tabu_patience": 10, "depth": 0.3, "patience": 20, "parents": 3}
 BRIEF |= {"children": 2, "tenure_period": 5, "exchange_period": 5, "perturbations": 10, "neighbours": 3000}
 BRIEF |= {"generations": 1000, "crossover_rate": 0.5, "period": 2, "longest": 100, "evolution_period": 5}
-BRIEF_FOR = {"packing": {"patience": 1}}
+BRIEF_FOR = {"clique": {"weight_period": 1}, "packing": {"patience": 1}}
 INERT = {  # a condition cannot name the objective
+    ("clique", "max-min"): {"tabu_share"},
     ("drop-add", "max-min"): {"stay"},
     ("hybrid", "max-min"): {"annealing_share", "heat", "cooling", "stiffness", "pruning"},
 }

@@ -4,7 +4,9 @@ import pytest
 import autotune
 from autotune.cli.generate import FAMILY_HELP
 from autotune.formats.writers import write_mdplib
-from autotune.problem.generators import FAMILIES, generate
+from autotune.problem.generators import FAMILIES, GraphFamily, generate
+
+GRAPHS = [name for name, family in FAMILIES.items() if isinstance(family, GraphFamily)]
 
 
 @pytest.mark.parametrize("density", [None, 0.2])
@@ -21,7 +23,7 @@ def test_what_is_written_reads_back_as_the_same_instance(tmp_path, family, densi
 def test_seed_and_density_decide(family):
     first, again, other = (generate(family, 41, 5, 0.25, seed) for seed in (1, 1, 2))
     assert first.fingerprint == again.fingerprint != other.fingerprint
-    assert first.density == 0.25
+    assert first.density == 0.25 or family in GRAPHS
     assert family in FAMILY_HELP
 
 
@@ -32,6 +34,15 @@ def test_seed_and_density_decide(family):
 def test_integer_families_span_their_published_ranges(family, low, high):
     pairs = generate(family, 300, 30).matrix[np.triu_indices(300, 1)]
     assert set(pairs) == set(range(low, high + 1))
+
+
+@pytest.mark.parametrize("family", GRAPHS)
+def test_a_graph_has_its_clique_and_about_its_density(family, truth):
+    for n, m, density in (2, 2, None), (5, 5, 0.5), (12, 2, 1), (14, 6, 0.1), (14, 5, None):
+        d = generate(family, n, m, density).matrix
+        assert set(d.flat) == {0, 1} and truth.optimum(d, m, "max-min") == 1
+    for density in 0.5, 0.85:
+        assert generate(family, 400, 25, density).density == pytest.approx(density, abs=0.03)
 
 
 def test_usual_densities_and_objectives():

@@ -33,7 +33,7 @@ def test_it_was_built_from_the_shipped_plan_and_todays_generators(objective):
     stored = [portfolio.instances[k] for k in member.scores[0].instances]
     assert [(each.n, each.m) for each in stored] == [(each.n, each.m) for each in plan.instances]
     assert plan.require_lead
-    assert {each.family for each in plan.instances} == set(FAMILIES)
+    assert {each.family for each in plan.instances} <= set(FAMILIES)
     for k, shape in enumerate(plan.instances):
         if shape.n <= 300:
             (instance,) = plan.draw((shape,), MATRIX_SEEDS + k)
@@ -51,7 +51,8 @@ def test_it_is_what_the_scores_beside_its_benchmark_give():
 @pytest.mark.parametrize(
     "solver",
     sorted(
-        set(built_in_names()) - {"anneal", "packing", "tig", "lts-eda", "grasp-pr", "hybrid", "threshold"}
+        set(built_in_names())
+        - {"anneal", "packing", "tig", "lts-eda", "grasp-pr", "hybrid", "threshold", "clique"}
     ),
 )
 def test_a_named_solver_runs_with_the_settings_of_one_of_its_members(solver):
