@@ -84,11 +84,15 @@ def shell_words(text: str) -> list[str]:
         return text.split()
 
 
+def irace_switches(space: Space, params: Params) -> str:
+    active = (space.parameters[name] for name in space.irace_order if name in params)
+    return " ".join(f"{each.switch}{each.written(params[each.name])}" for each in active)
+
+
 def switches(space: Space, params: Params) -> list[str]:
     """Each switch joined to its value: "--a " gives two arguments, "--a=" one, and "" the value's words."""
     if space.irace_order:
-        active = (space.parameters[name] for name in space.irace_order if name in params)
-        return shell_words(" ".join(f"{each.switch}{each.written(params[each.name])}" for each in active))
+        return shell_words(irace_switches(space, params))
     arguments = []
     for name, parameter in space.parameters.items():
         if parameter.switch is None or name not in params:

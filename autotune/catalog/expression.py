@@ -6,8 +6,9 @@ Every value is a vector, here a list. None is R's NA, and is the value of an ina
 import math
 import operator
 import os
-from collections.abc import Callable, Collection, Mapping
-from functools import cache, partial
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -30,10 +31,53 @@ CONSTANTS |= {"Inf": math.inf, "pi": math.pi}
 MAX_LENGTH = 100_000
 
 
+class _Table(Vector):
+    """A vector in which values are looked up. A constant one is indexed once."""
+
+    @cached_property
+    def _keys(self) -> tuple[set[Any], set[str]]:
+        numbers = (each for each in self if not isinstance(each, str | None))
+        return set(self), {text for each in numbers for text in _spellings(each)}
+
+    def has(self, value: Any) -> bool:
+        values, spelled_numbers = self._keys
+        if isinstance(value, str | None):
+            return value in values or value in spelled_numbers
+        return value in values or not values.isdisjoint(_spellings(value))
+
+
+class Expression:
+    """A parsed expression as steps on a stack. Its constant parts are worked out once."""
+
+    def __init__(self, tree: Node) -> None:
+        self._steps: list[Any] = []  # a constant vector, a name, or a function and its number of arguments
+        for kind, value, arguments in reversed(list(tree.walk())):
+            start = len(self._steps) - len(arguments)
+            if kind != "call":
+                self._steps.append(_Table([value]) if kind == "constant" else value)
+            elif all(isinstance(each, _Table) for each in self._steps[start:]):
+                self._steps[start:] = [_Table(FUNCTIONS[value](*reversed(self._steps[start:])))]
+            elif value == "as.character" and [each.kind for each in arguments] == ["name"]:
+                self._steps.append((_as_written, 1))
+            else:
+                self._steps.append((FUNCTIONS[value], len(arguments)))
+
+    def __call__(self, values: Mapping[str, Any]) -> Vector:
+        stack: list[Vector] = []
+        for step in self._steps:
+            if isinstance(step, str):
+                stack.append([values[step] if step in values else CONSTANTS.get(step)])
+            elif isinstance(step, tuple):
+                stack.append(step[0](*[stack.pop() for _ in range(step[1])]))
+            else:
+                stack.append(step)
+        return stack[0]
+
+
 def names_in(text: str, known: Collection[str], place: str) -> set[str]:
     """The parameters that an expression names, once it is checked."""
     try:
-        nodes = list(_parsed(text).walk())
+        nodes = list(parse(text).walk())
     except InputError as error:
         raise InputError(f"{place}: {text:.80} cannot be read: {error}. Correct it.") from None
     for kind, name, _ in nodes:
@@ -45,27 +89,32 @@ def names_in(text: str, known: Collection[str], place: str) -> set[str]:
     return {name for kind, name, _ in nodes if kind == "name" and name in known}
 
 
-def evaluate(expression: str | Node, values: Mapping[str, Any]) -> Any:
+def evaluate(expression: str, values: Mapping[str, Any]) -> Any:
     """The expression's one value. `values` has None for what is inactive."""
     if len(result := evaluate_all(expression, values)) != 1:
         raise _fault(expression, f"it gives {len(result)} values, and one is needed")
     return result[0]
 
 
-def evaluate_all(expression: str | Node, values: Mapping[str, Any]) -> Vector:
+def evaluate_all(expression: str, values: Mapping[str, Any]) -> Vector:
+    with explained(expression):
+        return _compiled(expression)(values)
+
+
+@contextmanager
+def explained(expression: str) -> Iterator[None]:
     try:
-        return _vector(_parsed(expression) if isinstance(expression, str) else expression, values)
+        yield
     except (TypeError, ValueError, OverflowError) as error:
         reason = "a function has the wrong arguments" if isinstance(error, TypeError) else error
         raise _fault(expression, reason) from None
 
 
-def _fault(expression: str | Node, reason: object) -> InputError:
-    shown = expression if isinstance(expression, str) else "an expression"
-    return InputError(f"{shown:.80} cannot be worked out: {reason}. Correct it.")
+def _fault(expression: str, reason: object) -> InputError:
+    return InputError(f"{expression:.80} cannot be worked out: {reason}. Correct it.")
 
 
-def holds(expression: str | Node, values: Mapping[str, Any]) -> bool:
+def holds(expression: str, values: Mapping[str, Any]) -> bool:
     """NA does not hold."""
     return bool(evaluate(expression, values))
 
@@ -75,18 +124,14 @@ def plain(number: float) -> str:
     return np.format_float_positional(number + 0.0, precision=15, fractional=False, trim="-")
 
 
-_parsed = cache(parse)
+@cache
+def _compiled(text: str) -> Expression:
+    return Expression(parse(text))
 
 
-def _vector(node: Node, values: Mapping[str, Any]) -> Vector:
-    kind, value, arguments = node
-    if kind == "constant":
-        return [value]
-    if kind == "name":
-        return [values[value] if value in values else CONSTANTS.get(value)]
-    if value == "as.character" and len(arguments) == 1 and arguments[0].kind == "name":
-        return [None if each is None else str(each) for each in _vector(arguments[0], values)]  # 1.0 stays so
-    return FUNCTIONS[value](*(_vector(argument, values) for argument in arguments))
+def _as_written(choice: Vector) -> Vector:
+    """A parameter's value as text, where 1.0 stays so."""
+    return [None if each is None else str(each) for each in choice]
 
 
 def _recycled(function: Callable[..., Any], *vectors: Vector) -> Vector:
@@ -130,13 +175,17 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else plain(value)
 
 
-def _equal(left: Any, right: Any) -> bool:
+def _spellings(number: Any) -> tuple[str, ...]:
     """R compares a number with a text as texts. It writes 0.0001 as 1e-04; here both match."""
+    text = _text(number)
+    short = np.format_float_scientific(float(number), precision=14, trim="-", exp_digits=2)
+    return (text, short) if len(short) < len(text) else (text,)
+
+
+def _equal(left: Any, right: Any) -> bool:
     if isinstance(left, str) == isinstance(right, str):
         return bool(left == right)
-    text, other = (left, right) if isinstance(left, str) else (right, left)
-    short = np.format_float_scientific(float(other), precision=14, trim="-", exp_digits=2)
-    return text == _text(other) or (text == short and len(short) < len(_text(other)))
+    return left in _spellings(right) if isinstance(left, str) else right in _spellings(left)
 
 
 def _comparison(function: Callable[[Any, Any], bool]) -> Callable[..., Vector]:
@@ -157,10 +206,7 @@ def _logic(deciding: bool, *values: Any) -> bool | None:
 
 
 def _among(values: Vector, table: Vector) -> Vector:
-    known = [each for each in table if each is not None]
-    return [
-        None in table if value is None else any(_equal(value, each) for each in known) for value in values
-    ]
+    return list(map((table if isinstance(table, _Table) else _Table(table)).has, values))
 
 
 def _sequence(first: Vector, last: Vector) -> Vector:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import chain
 from numbers import Real
 from typing import Annotated, Any, Literal
 
@@ -73,7 +74,8 @@ class Parameter(Schema, frozen=True):
     def check(self, value: Any, place: str) -> Any:
         """The value in its own type. Text, as a command line gives it, is converted."""
         if self.type == "choice":
-            for choice in self.values:
+            equal = [self.values[self.values.index(value)]] if value in self.values else []
+            for choice in chain(equal, self.values):  # an equal one first, as there may be thousands
                 if spelled(value) == spelled(choice) or (_number(choice) is not None and value == choice):
                     return choice
         elif (number := _number(value)) is not None and (self.bounded_by or self.low <= number <= self.high):

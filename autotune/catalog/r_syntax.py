@@ -17,7 +17,7 @@ SYNONYMS = {"&&": "&", "||": "|", "**": "^"}
 LEVELS = ("|", "&", "", "== != < <= > >=", "+ -", "* /", "%in% %% %/%", ":", "", "^")  # the last binds most
 BINDING = {sign: level for level, signs in enumerate(LEVELS) for sign in signs.split()}
 PREFIX_BINDING = {"!": 2, "-": 8, "+": 8}
-MAX_DEPTH = 150
+MAX_DEPTH = 150  # of brackets and signs; a flat row of terms may have any length
 
 
 class Node(NamedTuple):
@@ -26,9 +26,11 @@ class Node(NamedTuple):
     arguments: tuple["Node", ...] = ()
 
     def walk(self) -> Iterator["Node"]:
-        yield self
-        for argument in self.arguments:
-            yield from argument.walk()
+        """Each call before its arguments. It does not recurse, as a sum is as deep as it is long."""
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += reversed(node.arguments)
 
 
 def parse(text: str) -> Node:
@@ -59,8 +61,7 @@ class _Parser:
         node = self._operand(depth + 1)
         while BINDING.get(sign := self._next, -1) >= least:
             self._tokens.pop()
-            depth += 1
-            node = Node("call", sign, (node, self._expression(BINDING[sign] + (sign != "^"), depth)))
+            node = Node("call", sign, (node, self._expression(BINDING[sign] + (sign != "^"), depth + 1)))
         return node
 
     def _operand(self, depth: int) -> Node:

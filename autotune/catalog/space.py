@@ -73,8 +73,9 @@ class Space:
         for name, parameter in self.parameters.items():
             if parameter.active(params):
                 params[name] = choose(parameter.given(params))
+        values = dict.fromkeys(self.parameters) | params
         for expression in self.forbidden:
-            if holds(expression, dict.fromkeys(self.parameters) | params):
+            if holds(expression, values):
                 raise Forbidden(f"these settings are forbidden, by {expression}")
         return params
 
@@ -106,8 +107,7 @@ class Space:
         A missing one takes its value in `others`, or else its middle. If that is forbidden, they are drawn.
         """
         self._check_names(given, place)
-        for name, value in given.items():
-            self.parameters[name].check(value, place)
+        given = {name: self.parameters[name].check(value, place) for name, value in given.items()}
         rng = np.random.default_rng(0)
 
         def usual(parameter: Parameter) -> Any:
@@ -118,7 +118,8 @@ class Space:
         try:
             return self._completed(given, usual, place)
         except InputError:
-            for _ in range(MAX_DRAWS if self.has_expressions and len(given) < len(self.parameters) else 0):
+            unset = any(name not in given and each.active(given) for name, each in self.parameters.items())
+            for _ in range(MAX_DRAWS if self.has_expressions and unset else 0):
                 with suppress(InputError):
                     return self._completed(given, lambda parameter: parameter.draw(rng), place)
             raise

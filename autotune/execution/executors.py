@@ -1,5 +1,6 @@
 """The `Executor` protocol, and the executors of this machine. `cluster.py` has the one for Dask."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, closing
 from importlib.util import find_spec
 from numbers import Integral
@@ -41,45 +42,31 @@ class SerialExecutor:
         """No run is under way between calls."""
 
 
-class JoblibExecutor:
+class ThreadExecutor:
     """Built-in solvers release the GIL and users' are child processes, so threads are enough."""
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
-        self._waiting: SimpleQueue[RunSpec | None] = SimpleQueue()
-        self._done: SimpleQueue[Finished | BaseException] = SimpleQueue()
-        self._closed = self._built_in = False
-        # One long task for each thread: joblib reads its input ahead, before the results that shape it.
-        pool = joblib.Parallel(workers, backend="threading", batch_size=1, return_as="generator")
-        self._threads = pool(joblib.delayed(self._work)() for _ in range(workers))
+        self._pool = ThreadPoolExecutor(workers)
+        self._done: SimpleQueue[Future[Finished]] = SimpleQueue()
+        self._built_in = False
 
     def submit(self, spec: RunSpec) -> None:
         self._built_in |= spec.card.built_in
-        self._waiting.put(spec)
+        self._pool.submit(lambda: (spec, spec.attempt())).add_done_callback(self._done.put)
 
     def collect(self) -> Finished:
-        if isinstance(done := self._done.get(), BaseException):
-            raise done
-        return done
+        return self._done.get().result()
 
     def close(self) -> None:
-        self._closed = True
-        for _ in range(self.workers):
-            self._waiting.put(None)
+        self._pool.shutdown(wait=False, cancel_futures=True)
         with ExitStack() as stopping:
             if self._built_in:
                 from autotune.algorithms.driver import cancel  # numba is loaded by now
 
                 stopping.enter_context(cancel())
             end_children()
-            list(self._threads)
-
-    def _work(self) -> None:
-        while (spec := self._waiting.get()) and not self._closed:
-            try:
-                self._done.put((spec, spec.attempt()))
-            except BaseException as error:
-                self._done.put(error)
+            self._pool.shutdown()
 
 
 def open_executor(jobs: int = 1, scheduler: str | None = None) -> AbstractContextManager[Executor]:
@@ -93,4 +80,4 @@ def open_executor(jobs: int = 1, scheduler: str | None = None) -> AbstractContex
 
         return closing(DaskExecutor(scheduler))
     workers = joblib.cpu_count() if jobs == -1 else int(jobs)
-    return closing(JoblibExecutor(workers) if workers > 1 else SerialExecutor())
+    return closing(ThreadExecutor(workers) if workers > 1 else SerialExecutor())

@@ -59,3 +59,27 @@ def test_r_agrees(rscript):
 def test_what_cannot_be_worked_out_is_bad_input(text):
     with pytest.raises(InputError, match="cannot be worked out"):
         evaluate(text, VALUES)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("(" * 30 + " + ".join(["a"] * 3000) + ")" * 30, 9000),
+        (" - ".join(["a"] * 3000), -8994),
+        (" | ".join(f"a == {k}" for k in range(3000, 0, -1)), True),
+        (" & ".join(f"a != {k}" for k in range(3000)), False),
+        ("sum(1:50000 %in% 40001:90000)", 10000),
+        ("sum(as.character(1:20000) %in% 15001:30000)", 5000),
+    ],
+    ids=lambda each: str(each)[:20],
+)
+def test_a_flat_expression_may_be_long(text, value):
+    assert evaluate(text, VALUES) == value
+
+
+@pytest.mark.parametrize(
+    "text", ["(" * 999 + "a" + ")" * 999, "a^" * 999 + "a", "!" * 999 + "a", "c(" * 999], ids=len
+)
+def test_deep_nesting_is_refused(text):
+    with pytest.raises(InputError, match="nested too deeply"):
+        evaluate(text, VALUES)

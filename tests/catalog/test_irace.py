@@ -78,3 +78,15 @@ def test_conditions(read, condition, when):
 def test_a_fault_is_refused_by_its_line(read, line, message):
     with pytest.raises(InputError, match=f"parameters.txt, line [89].*{message}"):
         read(line)
+
+
+def test_long_conditions_become_tables(tmp_path):
+    names = [f"v{k}" for k in range(3000)]
+    (tmp_path / "p.txt").write_text(
+        f'mode "" c ({", ".join(names)})\nk "" i (1, 900)\n'
+        f'a "" r (0, 1) | mode %in% c({", ".join(map(repr, names[::2]))})\n'
+        f'b "" r (0, 1) | {" & ".join(f"k != {k}" for k in range(1, 500))}\n'
+    )
+    parameters = read_parameters(tmp_path / "p.txt").parameters
+    assert parameters["a"].when == {"mode": tuple(names[::2])}
+    assert parameters["b"].when == {"k": tuple(range(500, 901))}

@@ -56,6 +56,7 @@ def test_only_missing_runs_are_made_and_a_stored_one_comes_back_whole(store, mon
 
 
 def test_threads_run_at_the_same_time(monkeypatch):
+    monkeypatch.setattr("joblib._parallel_backends.mp", None)  # as JOBLIB_MULTIPROCESSING=0 has it
     together = threading.Barrier(3, timeout=60)
     monkeypatch.setattr("autotune.execution.spec.run_solver", lambda *_: together.wait())
     with open_executor(3) as executor:

@@ -1,9 +1,9 @@
 """An irace condition as a space holds it: a table of values where it can be one, and else the expression."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from autotune.catalog.expression import holds
+from autotune.catalog.expression import Expression, explained
 from autotune.catalog.parameter import Parameter
 from autotune.catalog.r_syntax import TOKEN, Node, parse
 
@@ -20,23 +20,32 @@ def with_choices_as_text(expression: str, parameters: Mapping[str, Parameter]) -
 
 def as_when(condition: str, parameters: Mapping[str, Parameter]) -> dict[str, list[Any]] | str:
     """A table needs tests that are joined by &, each on one choice or small integer that must be active."""
+    with explained(condition):
+        return condition if (when := _as_table(condition, parameters)) is None else when
+
+
+def _as_table(condition: str, parameters: Mapping[str, Parameter]) -> dict[str, list[Any]] | None:
     when: dict[str, list[Any]] = {}
     for test in _tests(parse(condition)):
         names = {node.value for node in test.walk() if node.kind == "name" and node.value in parameters}
-        if not names and holds(test, {}):
+        check = Expression(test)
+        if not names and any(check({})):
             continue
         if len(names) != 1 or not (values := _values(parameters[name := names.pop()])):
-            return condition
-        if parameters[name].conditional and holds(test, {name: None}):
-            return condition
-        when[name] = [value for value in when.get(name, values) if holds(test, {name: value})]
-    return when if all(when.values()) else condition
+            return None
+        if parameters[name].conditional and any(check({name: None})):
+            return None
+        when[name] = [value for value in when.get(name, values) if any(check({name: value}))]
+    return when if all(when.values()) else None
 
 
-def _tests(node: Node) -> list[Node]:
-    if node[:2] == ("call", "&"):
-        return [test for part in node.arguments for test in _tests(part)]
-    return [node]
+def _tests(node: Node) -> Iterator[Node]:
+    waiting = [node]
+    while waiting:
+        if (node := waiting.pop())[:2] == ("call", "&"):
+            waiting += reversed(node.arguments)
+        else:
+            yield node
 
 
 def _values(parameter: Parameter) -> Sequence[Any]:

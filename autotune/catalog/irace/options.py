@@ -2,13 +2,14 @@
 
 import math
 import re
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from autotune.catalog.expression import Vector, evaluate_all, names_in
-from autotune.catalog.r_syntax import BINDING, STRING, TOKEN
+from autotune.catalog.r_syntax import BINDING, STRING, SYNONYMS, TOKEN
 from autotune.errors import InputError, suggest
 from autotune.files import read_text
 
@@ -16,7 +17,7 @@ FOLLOWED = """
     parameterFile configurationsFile execDir trainInstancesDir trainInstancesFile instances testInstancesDir
     testInstancesFile testInstances targetRunner targetRunnerLauncher targetCmdline targetRunnerTimeout
     maxExperiments minExperiments maxTime capping boundMax boundPar boundDigits deterministic seed parallel
-    testType scenarioFile
+    testType scenarioFile batchmode forbiddenFile digits targetRunnerLauncherArgs
 """
 # These steer irace's own search or its logs, so the scenario means the same without them.
 IGNORED = """
@@ -28,15 +29,12 @@ IGNORED = """
 """
 # Without these a run would mean something else. Each has its remedy.
 REFUSED = {
-    "targetEvaluator": "Have the target runner print the cost",
-    "batchmode": "Have the target runner wait for its result, and use --scheduler for a cluster",
+    "targetEvaluator": "Have the target runner run the solver itself, and print the cost",
     "aclib": "Wrap the runner in one that takes irace's own arguments",
     "targetRunnerParallel": "Use --jobs or --scheduler",
     "repairConfiguration": "Rule such settings out under [forbidden]",
     "parameters": "Write them in a parameterFile",
     "initConfigurations": "Write them in a configurationsFile",
-    "forbiddenFile": "Move its lines under [forbidden] in the parameter file, as irace 4 asks",
-    "digits": "Move it under [global] in the parameter file, as irace 4 asks",
 }
 TRUTHS: dict[Any, Any] = {"TRUE": 1, "FALSE": 0}
 UNCOMMENTED = re.compile(rf"(?:{STRING}|[^#])*")
@@ -65,6 +63,19 @@ class Options:
         text = self.text(name, default)
         return (self.path.parent / Path(text).expanduser()).absolute() if text else None
 
+    def existing(self, name: str, default: str) -> Path:
+        path = self.file(name, default)
+        if not (path and path.exists()):
+            place = self.places.get(name, self.path)
+            raise InputError(f"{place}: {path} does not exist. Make it, or set {name} to where it is.")
+        return path
+
+    def program(self, name: str, default: str = "") -> Path:
+        """As in irace, a bare name is looked for on the PATH first."""
+        text = self.text(name, default)
+        found = "/" not in text and shutil.which(text)
+        return Path(found).absolute() if found else self.existing(name, default)
+
     def number(self, name: str, default: float = 0, whole: bool = True) -> Any:
         """R's TRUE is 1, and irace takes a number in quotes too."""
         try:
@@ -85,12 +96,12 @@ def read_options(path: Path) -> Options:
     values: dict[str, Vector] = {}
     places = {}
     known = [*FOLLOWED.split(), *IGNORED.split(), *REFUSED]
-    for place, statement in _statements(path):
+    for place, statement in statements(path):
         if not (found := ASSIGNMENT.fullmatch(statement)):
             raise InputError(f'{place}: not an option, and no R is run. Write each one as: name = "value"')
         name, expression = found.groups()
         if name not in known and not name.startswith("."):  # irace leaves such names to the user
-            raise InputError(f'{place}: irace 4 has no option "{name}". {suggest(name, known)}')
+            raise InputError(f'{place}: irace has no option "{name}". {suggest(name, known)}')
         if re.match(r"function\b", expression):
             remedy = REFUSED.get(name, "Put it in a script, and give that file's name")
             raise InputError(f"{place}: {name} is an R function, and no R is run. {remedy}.")
@@ -107,15 +118,19 @@ def read_options(path: Path) -> Options:
     return Options(path, values, places)
 
 
-def _statements(path: Path) -> Iterator[tuple[str, str]]:
+def statements(path: Path) -> Iterator[tuple[str, str]]:
     """As in R, a statement goes on in the next line while a bracket is open or an operand is missing."""
-    text, place = "", ""
-    for number, line in enumerate(read_text(path).splitlines(), 1):
-        place = place if text else f"{path}, line {number}"
-        text = f"{text} {UNCOMMENTED.findall(line)[0]}".strip()
-        words = [token[0] for token in TOKEN.finditer(text)]
-        if words and words.count("(") <= words.count(")") and words[-1] not in (*BINDING, "="):
-            yield from ((place, each.strip()) for each in STATEMENT.findall(text) if each.strip())
-            text = ""
-    if text:
-        yield place, text
+    lines: list[str] = []
+    place, open_brackets = "", 0
+    for number, whole in enumerate(read_text(path).splitlines(), 1):
+        line = UNCOMMENTED.findall(whole)[0].strip()
+        if not (words := [token[0] for token in TOKEN.finditer(line)]):
+            continue
+        place = place if lines else f"{path}, line {number}"
+        lines.append(line)
+        open_brackets += words.count("(") - words.count(")")
+        if open_brackets <= 0 and words[-1] not in (*BINDING, *SYNONYMS, "="):
+            yield from ((place, x.strip()) for x in STATEMENT.findall(" ".join(lines)) if x.strip())
+            lines, open_brackets = [], 0
+    if lines:
+        yield place, " ".join(lines)

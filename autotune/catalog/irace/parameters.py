@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from autotune.catalog.irace.conditions import as_when, with_choices_as_text
+from autotune.catalog.irace.options import Options, statements
 from autotune.catalog.parameter import MAX_DIGITS, Parameter, read_parameter
 from autotune.catalog.r_syntax import TOKEN
 from autotune.catalog.space import Space
@@ -32,9 +33,16 @@ class Sections:
     digits: int = DIGITS
 
 
-def read_parameters(path: Path, single_quotes_stay: bool = False) -> Space:
-    """irace leaves single quotes in a choice, for the shell. A card's space has always dropped them."""
-    sections = _sections(path)
+def read_parameters(path: Path, scenario: Options | None = None) -> Space:
+    """In a scenario single quotes stay in a choice, as irace leaves them for the shell. A card drops them.
+
+    A scenario of irace 3 holds the digits and the forbidden settings itself.
+    """
+    sections = _sections(path, scenario.number("digits", DIGITS) if scenario else DIGITS)
+    if scenario and not 1 <= sections.digits <= MAX_DIGITS:
+        raise scenario.fault("digits", f"Give a number from 1 to {MAX_DIGITS}")
+    if scenario and scenario.text("forbiddenFile"):
+        sections.forbidden += statements(scenario.existing("forbiddenFile", ""))
     table: dict[str, Any] = {}
     places = {}
     for place, line in sections.parameters:
@@ -44,7 +52,7 @@ def read_parameters(path: Path, single_quotes_stay: bool = False) -> Space:
             )
         if parts["name"] in table:
             raise InputError(f"{place}: {parts['name']} is defined twice. Remove one.")
-        table[parts["name"]], places[parts["name"]] = _entry(parts, place, single_quotes_stay), place
+        table[parts["name"]], places[parts["name"]] = _entry(parts, place, bool(scenario)), place
     if not table:
         raise InputError(f"{path}: no parameters. Name irace's parameters.txt, or a .toml file.")
     choices = {
@@ -64,8 +72,8 @@ def read_parameters(path: Path, single_quotes_stay: bool = False) -> Space:
     return replace(Space.from_table(table, str(path), places | forbidden), irace_order=order)
 
 
-def _sections(path: Path) -> Sections:
-    sections, section = Sections(), None
+def _sections(path: Path, usual_digits: int) -> Sections:
+    sections, section = Sections(digits=usual_digits), None
     for number, whole in enumerate(read_text(path).splitlines(), 1):
         place, line = f"{path}, line {number}", UNCOMMENTED.findall(whole)[0].strip()
         if line in ("[global]", "[forbidden]"):

@@ -3,15 +3,17 @@
 import hashlib
 import json
 import math
-import re
-import shlex
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from autotune.catalog.command import shell_words, switches
+from autotune.catalog.command import irace_switches
 from autotune.catalog.expression import plain
+from autotune.catalog.irace.options import Options
+from autotune.catalog.irace.shell import expanded_words, operator_in
 from autotune.catalog.space import Params, Space
+from autotune.errors import InputError
 
 COMMAND_LINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
 
@@ -22,13 +24,17 @@ class TargetRunner:
     script: Path
     command_line: str
     folder: Path  # where it runs
-    bound: float  # boundMax, or 0 where the runner is given none
+    bound: float  # boundMax, or 0 where the runner is given none. It may have any unit
     bound_digits: int
     penalty: float  # boundPar
 
     def rounded_bound(self, seconds: float) -> float:
         """Upwards, so that a runner that takes whole seconds gets them."""
         return math.ceil(round(seconds * 10**self.bound_digits, 9)) / 10**self.bound_digits
+
+    def penalised(self, cost: float) -> float:
+        """A cost under capping. A boundPar of 1 leaves it as it is, with any penalty of the runner's own."""
+        return self.penalty * self.bound if self.penalty != 1 and cost >= self.bound else cost
 
     def arguments(
         self,
@@ -46,15 +52,32 @@ class TargetRunner:
             "instance": instance,
             "bound": [plain(bound)] if bound and self.bound else [],
             "targetRunner": [str(self.script)],
-            "targetRunnerArgs": switches(space, params),
+            "targetRunnerArgs": expanded_words(irace_switches(space, params)),
         }
-        line = re.sub(
-            r"\{(\w+)\}", lambda m: shlex.join(words[m[1]]) if m[1] in words else m[0], self.command_line
-        )
-        return [self.program, *shell_words(line)]
+        return [self.program, *expanded_words(self.command_line, words)]
 
 
 def configuration_id(params: Params) -> int:
     """Runners name their files by it. A hash is the same in any study or comparison, on any machine."""
     digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).digest()
     return 1 + int.from_bytes(digest) % (2**31 - 1)
+
+
+def read_runner(options: Options) -> TargetRunner:
+    script, line = (
+        options.program("targetRunner", "./target-runner"),
+        options.text("targetCmdline", COMMAND_LINE),
+    )
+    if operator := operator_in(line):
+        raise options.fault("targetCmdline", f"No shell is run, so move {operator} into the target runner")
+    program = script
+    if options.text("targetRunnerLauncher"):
+        program = options.program("targetRunnerLauncher")
+        around = options.text("targetRunnerLauncherArgs", "{targetRunner} {targetRunnerArgs}")  # of irace 3
+        line = line if "{targetRunner}" in line else around.replace("{targetRunnerArgs}", line)
+    elif not os.access(script, os.X_OK):
+        raise InputError(f"{script}: not executable. Run chmod +x on it, or set targetRunnerLauncher.")
+    if not 1 <= (penalty := options.number("boundPar", 1, whole=False)) < 1e6:
+        raise options.fault("boundPar", "Give a number from 1 to 999,999")
+    bound, digits = options.number("boundMax", whole=False), min(options.number("boundDigits"), 9)
+    return TargetRunner(str(program), script, line, options.existing("execDir", "."), bound, digits, penalty)

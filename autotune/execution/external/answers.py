@@ -31,8 +31,6 @@ def check_answer(
     indices: list[int] = []
     if card.gives_cost:
         value, seconds = -_cost(answer.content), seconds if seconds < math.inf else measured
-        if card.runner and card.runner.penalty > 1 and 0 < card.runner.bound <= -value:
-            value = -card.runner.penalty * card.runner.bound
     else:
         assert isinstance(instance, Instance)
         indices = _subset(answer.content, instance)
@@ -53,14 +51,14 @@ def timed_outcome(card: Card, seconds: float, budget: Budget) -> Outcome:
 
 
 def _capped_by_irace(card: Card, cost: float, seconds: float | None, budget: Budget) -> Outcome:
-    """The cost is the time to minimise, which a runner sets to boundMax or more for an unsolved run."""
-    assert budget.time
-    seconds = max(cost, 0) if seconds is None else seconds
-    if seconds >= cutoff(budget):
-        return timed_outcome(card, seconds, budget)
-    if cost >= budget.time:
-        return _outcome([], -card.penalty * budget.time, seconds, "time")
-    return _outcome([], -cost, seconds, "solved")
+    """The cost is minimised, as in irace. It is mostly the time, and boundMax or more for an unsolved run."""
+    assert card.runner and budget.time
+    seconds, limit = max(cost, 0) if seconds is None else seconds, cutoff(budget)
+    value = -card.runner.penalised(cost)
+    stopped = "time" if cost >= budget.time and (seconds >= limit or value != -cost) else "solved"
+    if limit < budget.time and min(seconds, cost) >= limit:
+        value, stopped = -limit, "capped"
+    return _outcome([], value, min(seconds, limit), stopped)
 
 
 def _outcome(indices: list[int], value: float, seconds: float, stopped: str) -> Outcome:

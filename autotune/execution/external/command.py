@@ -50,15 +50,12 @@ class CommandSolver:
             finally:
                 child.end()
             seconds = child.stopwatch.running
-            if (
-                card.gives_time
-                and seconds >= limits.cutoff(budget)
-                and child.exit_code not in card.exit_codes
-            ):
+            late = card.gives_time and not card.runner and seconds >= limits.cutoff(budget)
+            if late and child.exit_code not in card.exit_codes:
                 raise Overrun  # as `timeout` and its like end a run
             child.check_exit(card.exit_codes)
-            answer = _printed_answer(card, child.stdout)
-            limits.note_clock(card, answer.reported is not None or bool(card.runner))
+            answer = _runner_answer(child) if card.runner else _printed_answer(card, child.stdout)
+            limits.note_clock(card, answer.reported is not None)
             return check_answer(card, instance, answer, seconds, budget), child.stopwatch
         except RunFailure as failure:
             if card.gives_time and isinstance(failure, Overrun):
@@ -79,10 +76,21 @@ def _start(card: Card, arguments: list[str]) -> Child:
         ) from None
 
 
+def _runner_answer(child: Child) -> Answer:
+    """irace takes all of both streams as one or two numbers. Here a log may come before the last line."""
+    output, errors = (each.decode(errors="replace") for each in (child.stdout, child.stderr))
+    if not (numbers := _numbers(f"{output} {errors}") or _numbers(output)):
+        *_, before, last = "", "", *filter(str.strip, output.splitlines())
+        numbers = [] if _numbers(before) else _numbers(last)
+    if not numbers:
+        raise RunFailure("gave no answer: it must print a cost, or a cost and a time, and no more numbers")
+    return Answer(math.inf if math.isinf(numbers[0]) else numbers[0], *numbers[1:])
+
+
 def _printed_answer(card: Card, output: bytearray) -> Answer:
     line = output.rstrip().rpartition(b"\n")[2].decode(errors="replace").strip()
     table, numbers = _table(line), _numbers(line)
-    if card.gives_time and not card.runner:
+    if card.gives_time:
         return Answer(None, numbers[-1] if numbers else table.get("time"))
     if card.opaque and numbers:
         return Answer(*numbers)

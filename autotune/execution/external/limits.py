@@ -33,6 +33,8 @@ def allowed_time(card: Card, budget: Budget) -> float | None:
 
 def timeout(card: Card, budget: Budget) -> float:
     """When a run is ended. A solver with its own clock may leave out its start, and so gets longer."""
+    if card.runner and card.timeout:
+        return card.timeout  # its bound may be in any unit
     if card.gives_time and _reports_time.get(card.digest) is False:
         return cutoff(budget) + CUTOFF_GRACE
     seconds = allowed_time(card, budget)

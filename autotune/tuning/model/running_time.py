@@ -32,8 +32,11 @@ def observe_times(
     """
     instances = runs["instance"]
     solved = (np.bincount(instances, ~runs["censored"]) > 0)[instances]
-    # On an instance that no run has solved all count alike, however early they were capped.
-    log_seconds, censored = np.where(solved, log_seconds, np.median(log_seconds)), runs["censored"] & solved
+    # On an instance that no run has solved, a capped run counts as the others there, however early it ended.
+    full = ~runs["capped"]
+    usual = group_means(log_seconds[full], instances[full], instances.max() + 1)[instances]
+    unsolved = np.median(log_seconds) + np.where(full, log_seconds - usual, 0)
+    log_seconds, censored = np.where(solved, log_seconds, unsolved), runs["censored"] & solved
     levels = group_means(log_seconds, instances)[instances]
     scale = max(float((log_seconds - levels).std()), MIN_SCALE)
     bounds = (log_seconds - levels) / scale

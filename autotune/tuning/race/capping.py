@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from autotune.tuning.race.racing import decisive_instances
+from autotune.tuning.race.racing import decisive_instances, wants_a_slow_run
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_means
 
 SAMPLE = 8  # traced runs on an instance, before any is capped there
@@ -39,8 +39,13 @@ def _cutoff(history: History, arm: Arm, race: Race, configuration: int) -> float
     """
     runs = arm.runs[~arm.runs["failed"]]
     here = runs[runs["instance"] == race.instance]
+    if not _costs_are_times(runs[~runs["censored"]]):
+        return np.inf
     if not len(solved := here["seconds"][~here["censored"]]):
-        unsolved = len(here) >= UNSOLVED_RUNS and not runs["censored"].all()
+        slow = runs["capped"][runs["configuration"] == configuration].any() and wants_a_slow_run(
+            arm, race.instance
+        )
+        unsolved = len(here) >= UNSOLVED_RUNS and not slow
         return UNSOLVED_SHARE * (arm.budget.time or 0) if unsolved else np.inf
     typical = SLACK * np.quantile(solved, 0.25)
     if len(own := here["seconds"][here["configuration"] == race.incumbent]):
@@ -53,6 +58,13 @@ def _cutoff(history: History, arm: Arm, race: Race, configuration: int) -> float
         MIN_CUTOFF_SHARE * (arm.budget.time or 0), runs["seconds"][runs["seconds"] > 0].min(initial=np.inf)
     )
     return float(f"{max(seconds, least):.3g}")
+
+
+def _costs_are_times(solved: np.ndarray) -> bool:
+    """An irace runner's cost may be a solution's quality, of which a slow run's time says nothing."""
+    return bool(
+        len(solved) and np.median(abs(solved["values"][:, -1] + solved["seconds"]) - solved["seconds"]) <= 0
+    )
 
 
 def _regret(runs: np.ndarray, incumbent: int) -> float:

@@ -55,17 +55,22 @@ def _defaults_run_on(history: History, arm: Arm, leader: int) -> bool:
 
 
 def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) -> int:
-    """The drawn instance, unless the finalists have never run on some other: above all, on its size."""
+    """The drawn instance, unless the finalists have never run on some other: above all, on its size.
+
+    One instance that decides the mean running time comes first.
+    """
     sizes, count = [(each.n, each.m) for each in history.setup.train], len(history.setup.train)
     seen = [arm.instances_of(each) for each in entrants if each != DEFAULTS or arm.solver.deterministic]
     seen_sizes = [{sizes[instance] for instance in each} for each in seen]
 
-    decisive = decisive_instances(arm) if history.setup.minimises_mean_time else []
+    timed = history.setup.minimises_mean_time
+    decisive = decisive_instances(arm) + decisive_instances(arm, [DEFAULTS]) if timed else []
+    undecided = not any(race.instance in decisive for race in final_races(arm))
 
     def novelty(instance: int) -> list[bool]:
         new = [instance not in each for each in seen]
         return [
-            any(new) and instance in decisive,
+            (undecided or any(new)) and instance in decisive,
             *(sizes[instance] not in each for each in seen_sizes),
             *new,
         ]

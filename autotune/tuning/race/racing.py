@@ -1,6 +1,9 @@
 """Who runs next. In each race the elites of the earlier ones meet new challengers on a new seed."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from autotune.catalog.space import Params
 from autotune.tuning.model.ranking import Ranker, Ranking
@@ -15,6 +18,7 @@ ELITE_FRACTION = 0.2  # the largest share of a race that goes to elites
 MIN_WIN_PROBABILITY = 0.1  # the chance of beating the incumbent at which a configuration is dropped
 MIN_DEFAULTS_PROBABILITY = 0.005  # lower, since the final verdict needs to know them well
 DECISIVE = 2.0  # times the best runs' seconds on all instances
+SLOW_RUNS = 2  # of slow configurations, at the full cutoff, on an instance that none has solved
 INITIAL_RACES = 3  # races whose challengers are spread over the whole space
 
 
@@ -40,14 +44,15 @@ def next_race(
             if len(elites) < places and (start := arm.number(params)) not in elites:
                 elites.append(start)
     untried = [params for params in starts if not arm.has_entered(params)][: max(0, places - 1)]
-    entrants = list(dict.fromkeys([*elites[:1], *map(arm.number, untried), *elites]))[:places]
+    instance, seed = next_draw(history, arm)
+    slow = _unlike_the_unsolved(arm, ranker, instance) if history.setup.minimises_mean_time else []
+    entrants = list(dict.fromkeys([*elites[:1], *map(arm.number, untried), *slow, *elites]))[:places]
     trials.tell(racing_on=entrants)
     count = size - len(entrants)
     rng = np.random.default_rng([history.setup.seed, number, *arm.name.encode()])
     with racing(trials.sampler, ranker.encoder, ranking if number >= INITIAL_RACES else None, count, rng):
         entrants += [trials.ask(params, id_) for id_, params in enqueued]
         entrants += [trials.ask() for _ in range(count - len(enqueued)) if arm.space.parameters]
-    instance, seed = next_draw(history, arm)
     incumbent = ranking.incumbent if ranking else DEFAULTS
     seed = seed_for(history, arm, instance, seed)
     return Race(number, False, instance, seed, unrun(arm, instance, entrants), incumbent, history.count)
@@ -66,8 +71,31 @@ def next_draw(history: History, arm: Arm) -> tuple[int, int]:
     return (instance if visits[instance] == visits.min() else int(visits.argmin())), seed
 
 
-def decisive_instances(arm: Arm) -> list[int]:
-    """Those on which the incumbents have lost far more to the best run than all best runs take together.
+def wants_a_slow_run(arm: Arm, instance: int) -> bool:
+    """Where the quick configurations all time out, one that was capped as slow may be the steady one."""
+    runs = arm.runs[~arm.runs["failed"]]
+    here = runs[runs["instance"] == instance]
+    slow = np.isin(here["configuration"], runs["configuration"][runs["capped"]]) & ~here["capped"]
+    return bool(len(here) and here["censored"].all() and slow.sum() < SLOW_RUNS)
+
+
+def _unlike_the_unsolved(arm: Arm, ranker: Ranker, instance: int) -> list[int]:
+    """The capped configuration that lies farthest from those that have timed out on the instance."""
+    runs = arm.runs
+    timed_out = np.unique(runs["configuration"][(runs["instance"] == instance) & ~runs["capped"]])
+    slow = np.setdiff1d(runs["configuration"][runs["capped"]], timed_out)
+    if not (len(slow) and len(timed_out) and wants_a_slow_run(arm, instance)):
+        return []
+    encoder = ranker.encoder
+    places = (
+        encoder.coordinates(encoder.encode([arm.configurations[k] for k in each]))
+        for each in (slow, timed_out)
+    )
+    return [int(slow[cdist(*places).min(axis=1).argmax()])]
+
+
+def decisive_instances(arm: Arm, of: Sequence[int] = ()) -> list[int]:
+    """Those on which the incumbents, or else `of`, lose far more than all best runs take together.
 
     A timeout where others solve is the usual cause. The costliest comes first.
     """
@@ -77,10 +105,10 @@ def decisive_instances(arm: Arm) -> list[int]:
     seconds, instances = -runs["values"][:, -1], runs["instance"]
     best = np.full(instances.max() + 1, np.inf)
     np.minimum.at(best, instances, seconds)
-    led = np.isin(runs["configuration"], [race.incumbent for race in arm.races[INITIAL_RACES - 1 :]])
+    led = np.isin(runs["configuration"], of or [race.incumbent for race in arm.races[INITIAL_RACES - 1 :]])
     regrets = np.nan_to_num(group_means(seconds[led] - best[instances[led]], instances[led], len(best)))
     solved = np.unique(instances[~runs["censored"]])
-    return [int(k) for k in np.argsort(-regrets) if regrets[k] > DECISIVE * best[solved].sum()]
+    return [int(k) for k in np.argsort(-regrets) if regrets[k] > DECISIVE * abs(best[solved]).sum()]
 
 
 def draw(history: History, stage: int, number: int) -> tuple[int, int]:

@@ -216,10 +216,15 @@ class History:
 
 
 def _log_seconds(seconds: np.ndarray, failed: np.ndarray, setup: Setup) -> np.ndarray:
-    """A failed run counts as a timeout, and one too short for its clock as half of the shortest other."""
+    """A failed run counts as a timeout, and one too short for its clock as half of the shortest other.
+
+    An irace runner's costs may be anything. Negative ones are raised, which keeps the order of their means.
+    """
     timeout = penalty(setup.score) * max(budget.time or 0 for budget in setup.budgets)
-    shortest = seconds[seconds > 0].min(initial=timeout)
-    return np.log(np.where(failed, timeout, np.maximum(seconds, shortest / 2)))
+    if (least := seconds[~failed].min(initial=0)) < 0:
+        seconds = seconds - least + (np.ptp(seconds[~failed]) / 10 or 1)
+    shortest, worst = seconds[seconds > 0].min(initial=timeout), seconds[~failed].max(initial=timeout)
+    return np.log(np.where(failed, worst, np.maximum(seconds, shortest / 2)))
 
 
 def _digest(params: Params) -> bytes:
