@@ -74,6 +74,7 @@ class Card:
     function: str | None = None  # a user's, as "file.py:function" or "module:function"
     command: tuple[str, ...] = ()
     timeout: float | None = None  # seconds after which a user's solver is ended
+    timed: bool = True  # or else its runs are told a time that does not bind them
     published: tuple[str, ...] = ()  # the parameters whose defaults are the paper's, and not the author's
     extends: PreviousCard | None = None  # on shipped cards only
     score: str = ""  # of a cost: rank or mean. Of a time: par10 and its like, mean or geometric-mean

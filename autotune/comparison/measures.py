@@ -12,6 +12,7 @@ import pandas as pd
 from autotune.algorithms.budget import Budget
 from autotune.catalog.outputs import OUTPUTS
 from autotune.comparison.experiment import Case, Entry, Experiment, Request
+from autotune.execution.external.overruns import overran
 from autotune.execution.score import gap
 from autotune.execution.store import StoredRun
 
@@ -19,6 +20,9 @@ NOISE = 1e-12  # of a value: what the order of a sum can change
 SHORTEST = 1e-6  # seconds, which stand in for none on a log scale
 OUTCOME = ("value", "time_to_best", "seconds", "iterations", "stopped", "population_built")
 INTERNAL = ["loss", "counted", "traced", "trace"]  # columns of the runs that users do not see
+LATE = (
+    "It overran, by a clock that also counted its start-up. Compare again, without --redraw, to time it anew."
+)
 
 
 @dataclass(frozen=True)
@@ -64,12 +68,18 @@ class Measures:
     """
 
     def __init__(self, experiment: Experiment, stored: Mapping[str, StoredRun]) -> None:
+        late = {key: StoredRun(stored[key].machine, None, LATE) for key in late_runs(experiment, stored)}
+        stored = {**stored, **late} if late else stored
         self.experiment, self.stored = experiment, stored
         self.own_units, self.timed = experiment.objective in OUTPUTS, experiment.objective == "time"
         self.unit = {"cost": "cost", "time": f"PAR{experiment.penalty:g}"}.get(experiment.objective, "gap")
         requests = experiment.requests()
         self.finished = [(each, run) for each in requests if (run := stored.get(each.key))]
         self.missing = len({each.key for each in requests} - stored.keys())
+        self._worst: dict[str, float] = defaultdict(float)
+        for request, run in self.finished:
+            name = request.case.name
+            self._worst[name] = min(self._worst[name], run.outcome.value if run.outcome else 0)
         values: dict[str, list[float]] = defaultdict(list)
         for request, run in self.finished:
             values[request.case.name] += [self._value(request, run)] if run.outcome or self.timed else []
@@ -97,14 +107,18 @@ class Measures:
 
     def ranked(self, runs: pd.DataFrame) -> pd.DataFrame:
         """What the tests rank, by instance: mean gaps, or the logarithms of mean seconds."""
-        if self.timed:
+        if self.timed and (runs.loss >= 0).all():  # an irace runner's costs may be negative
             return np.log(instance_means(runs, "loss").clip(lower=SHORTEST))
         return instance_means(runs)
 
     def _value(self, request: Request, run: StoredRun) -> float:
-        """One penalty holds for all unsolved runs, whatever their cards say, and for failed ones too."""
+        """One penalty holds for all unsolved runs, whatever their cards say, and for failed ones too.
+
+        An irace runner's own cost may be higher, and then it stands. A failed run is no better than that.
+        """
         if self.timed and not (run.outcome and run.outcome.stopped == "solved"):
-            return -self.experiment.penalty * request.entry.budget.extent[1]
+            own = run.outcome.value if run.outcome else self._worst[request.case.name]
+            return min(own, -self.experiment.penalty * request.entry.budget.extent[1])
         return run.outcome.value if run.outcome else math.nan
 
     def _row(self, request: Request) -> dict[str, Any]:
@@ -136,6 +150,19 @@ class Measures:
             "traced": request.configuration.traced,
             "trace": np.array(outcome.trace if outcome else [], dtype=float).reshape(-1, 3),
         }
+
+
+def late_runs(experiment: Experiment, stored: Mapping[str, StoredRun]) -> set[str]:
+    """The keys of users' runs that overran, which 0.2.0 stored as results."""
+    held = experiment.budgeted and experiment.objective != "time"
+    own = (each for each in experiment.requests() if held and not each.configuration.traced)
+    return {
+        each.key
+        for each in own
+        if (run := stored.get(each.key))
+        and run.outcome
+        and overran(run.outcome.time_to_best, each.entry.budget)
+    }
 
 
 def instance_means(runs: pd.DataFrame, of: str = "gap") -> pd.DataFrame:

@@ -7,7 +7,7 @@ from autotune.algorithms.options import SearchOptions
 from autotune.algorithms.result import Outcome
 from autotune.comparison.experiment import FORMAT, Experiment, Request
 from autotune.comparison.fairness import next_pilots
-from autotune.comparison.measures import Measures
+from autotune.comparison.measures import Measures, late_runs
 from autotune.comparison.migration import OldExperiment, migrated
 from autotune.comparison.revisions import Revisions
 from autotune.errors import InputError, SolverError
@@ -70,6 +70,9 @@ def run_experiment(
         revisions.save(store)
         afterwards.callback(revisions.save, store)
         stored, needed = dict(store.items()), {request.key: request for request in experiment.requests()}
+        for key in late_runs(experiment, stored):
+            store.remove(key)
+            del stored[key]
         with store.db:
             store.db.execute("REPLACE INTO plan VALUES (1, ?)", [to_json(experiment)])
         missing = [request for key, request in needed.items() if key not in stored]

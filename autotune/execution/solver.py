@@ -10,8 +10,8 @@ from autotune.algorithms.options import NO_OPTIONS, SearchOptions
 from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
-from autotune.execution.external.command import CommandSolver
-from autotune.execution.external.function import FunctionSolver
+from autotune.execution.external import command, function
+from autotune.execution.external.overruns import ExternalSolver
 from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 
@@ -41,7 +41,7 @@ def solver_for(card: Card, options: SearchOptions = NO_OPTIONS) -> SolverProtoco
     """`options` are for built-in solvers only."""
     if card.built_in:
         return BuiltInSolver(card, options)
-    return FunctionSolver(card) if card.function else CommandSolver(card)
+    return ExternalSolver(card, function.attempt if card.function else command.attempt)
 
 
 def run_solver(

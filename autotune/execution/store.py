@@ -54,6 +54,10 @@ class RunStore:
                 "INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?)", (key, run.machine, outcome, run.error)
             )
 
+    def remove(self, key: str) -> None:
+        with self.db:
+            self.db.execute("DELETE FROM runs WHERE key = ?", [key])
+
     def get(self, key: str) -> StoredRun | None:
         return dict(self._select("WHERE key = ?", key)).get(key)
 

@@ -6,10 +6,7 @@ import pandas as pd
 
 from autotune.comparison.experiment import Entry
 from autotune.comparison.measures import Measures
-from autotune.report.cells import small
 from autotune.text import counted, listed
-
-OVERRUN, OVERRUN_SLACK = 1.2, 0.005  # a run overran if it took this many budgets, and these seconds more
 
 
 def cautions(measures: Measures) -> list[str]:
@@ -51,11 +48,6 @@ def _of_runs(runs: pd.DataFrame, entry: Entry, measures: Measures) -> Iterator[s
         yield (
             f"{_counts(early)} stopped early by the solver's own rule, after a median "
             f"{runs[unit][early].median() / bound:.0%} of the budget. The rest of it went unused."
-        )
-    if budget.time and (late := ~runs.traced & (runs.seconds > OVERRUN * budget.time + OVERRUN_SLACK)).any():
-        yield (
-            f"{_counts(late)} overran the budget, and took up to "
-            f"{small(runs.seconds.max())} s. Their results count, so they had more time than a run should."
         )
 
 

@@ -84,7 +84,7 @@ def test_a_suspended_run_is_made_again(script, file, folder, monkeypatch):
     def clock():
         return time.monotonic() + 60 * (folder / "begun").exists()
 
-    monkeypatch.setattr(processes, "time", SimpleNamespace(monotonic=clock, time=clock))
+    monkeypatch.setattr(processes, "time", SimpleNamespace(monotonic=clock, time=clock, sleep=time.sleep))
     card = script("[ -f begun ] && echo 1 && exit; sleep 0.1; touch begun; sleep 0.1; echo 9", "cost")
     assert run_solver(card, file, {}, Budget(5), 1).value == -1
 

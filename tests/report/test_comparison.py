@@ -259,9 +259,8 @@ def test_a_side_that_stops_early_or_overruns_is_flagged(stage):
     assert "tuned at 1 s: 6 of 6 runs stopped early by the solver's own rule, after a median 25%" in cautions(
         True, seconds=0.25, stopped="converged"
     )
-    assert "tuned at 1 s: 6 of 6 runs overran the budget, and took up to 12.0 s" in cautions(
-        False, seconds=12
-    )
+    late = cautions(False, seconds=12, at=12)
+    assert "tuned at 1 s: 6 of 6 runs failed, and count as the worst. The first: It overran" in late
     assert cautions(False, seconds=1.1) == cautions(True, seconds=0.25, stopped="optimal") == ""
 
 

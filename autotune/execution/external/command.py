@@ -3,12 +3,9 @@
 import json
 import math
 import shutil
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.command import fill
 from autotune.catalog.space import Params
@@ -16,51 +13,45 @@ from autotune.errors import SolverError
 from autotune.execution.external import limits
 from autotune.execution.external.answers import Answer, check_answer, timed_outcome
 from autotune.execution.external.instance_files import text_file
+from autotune.execution.external.overruns import Attempt
 from autotune.execution.external.processes import Child, Overrun, RunFailure
 from autotune.execution.instances import AnyInstance, ListedInstance
 from autotune.problem.instance import Instance
 
 
-@dataclass(frozen=True)
-class CommandSolver:
-    card: Card
+def _arguments(card: Card, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> list[str]:
+    seconds = limits.allowed_time(card, budget)
+    if card.runner:
+        if not isinstance(instance, ListedInstance):  # a file that was named to `compare`
+            instance = ListedInstance(instance.name, (str(text_file(instance)),), 1, None)
+        return card.runner.arguments(card.space, params, instance.words, instance.number, seed, seconds)
+    facts = {"instance": text_file(instance), "seed": seed}
+    facts |= {"time": seconds or 0, "iterations": budget.iterations or 0}
+    if isinstance(instance, Instance):
+        facts |= {"m": instance.m, "objective": instance.objective}
+    return fill(card.command, card.space, params, facts)
 
-    def run(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Outcome:
-        arguments = self._arguments(instance, params, budget, seed)
-        return limits.undisturbed(partial(self._attempt, arguments, instance, budget), budget)
 
-    def _arguments(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> list[str]:
-        card, seconds = self.card, limits.allowed_time(self.card, budget)
-        if card.runner:
-            if not isinstance(instance, ListedInstance):  # a file that was named to `compare`
-                instance = ListedInstance(instance.name, (str(text_file(instance)),), 1, None)
-            return card.runner.arguments(card.space, params, instance.words, instance.number, seed, seconds)
-        facts = {"instance": text_file(instance), "seed": seed}
-        facts |= {"time": seconds or 0, "iterations": budget.iterations or 0}
-        if isinstance(instance, Instance):
-            facts |= {"m": instance.m, "objective": instance.objective}
-        return fill(card.command, card.space, params, facts)
-
-    def _attempt(self, arguments: list[str], instance: AnyInstance, budget: Budget) -> limits.Attempt:
-        card = self.card
-        child = _start(card, arguments)
+def attempt(card: Card, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Attempt:
+    child = _start(card, _arguments(card, instance, params, budget, seed))
+    try:
         try:
-            try:
-                child.wait(limits.timeout(card, budget))
-            finally:
-                child.end()
-            seconds = child.stopwatch.running
-            late = card.gives_time and not card.runner and seconds >= limits.cutoff(budget)
-            if late and child.exit_code not in card.exit_codes:
-                raise Overrun  # as `timeout` and its like end a run
-            child.check_exit(card.exit_codes)
-            answer = _runner_answer(child) if card.runner else _printed_answer(card, child.stdout)
-            limits.note_clock(card, answer.reported is not None)
-            return check_answer(card, instance, answer, seconds, budget), child.stopwatch
-        except RunFailure as failure:
-            if card.gives_time and isinstance(failure, Overrun):
-                return timed_outcome(card, math.inf, budget), child.stopwatch
-            return child.error(card.name, limits.with_remedy(card, failure)), child.stopwatch
+            child.wait(limits.timeout(card, budget))
+        finally:
+            child.end()
+        seconds = child.stopwatch.running
+        child.stopwatch.stop(seconds, child.final_cpu_seconds)
+        late = card.gives_time and not card.runner and seconds >= limits.cutoff(budget)
+        if late and child.exit_code not in card.exit_codes:
+            raise Overrun  # as `timeout` and its like end a run
+        child.check_exit(card.exit_codes)
+        answer = _runner_answer(child) if card.runner else _printed_answer(card, child.stdout)
+        limits.note_clock(card, answer.reported is not None)
+        return check_answer(card, instance, answer, seconds, budget), child.stopwatch
+    except RunFailure as failure:
+        if card.gives_time and isinstance(failure, Overrun):
+            return timed_outcome(card, math.inf, budget), child.stopwatch
+        return child.error(card.name, limits.with_remedy(card, failure)), child.stopwatch
 
 
 def _start(card: Card, arguments: list[str]) -> Child:

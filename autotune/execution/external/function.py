@@ -6,19 +6,17 @@ import math
 import sys
 import threading
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
 from autotune.execution.external import limits
 from autotune.execution.external.answers import Answer, check_answer, timed_outcome
 from autotune.execution.external.instance_files import pickle_file, text_file
+from autotune.execution.external.overruns import Attempt
 from autotune.execution.external.processes import TERM_WAIT, Child, Overrun, RunFailure
 from autotune.execution.instances import AnyInstance, ObjectInstance
 from autotune.problem.instance import Instance
@@ -43,65 +41,59 @@ class WorkerRequest(NamedTuple):
     keywords: dict[str, Any]
 
 
-@dataclass(frozen=True)
-class FunctionSolver:
-    card: Card
+def attempt(card: Card, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Attempt:
+    request = _request(card, instance, params, limits.allowed_time(card, budget), budget.iterations, seed)
+    worker = _take_idle(card) or _new_worker(card, instance, params, budget)
+    try:
+        returned, seconds = worker.call(request, limits.timeout(card, budget))
+        answer = _returned_answer(card, returned)
+        limits.note_clock(card, answer.reported is not None)
+        outcome = check_answer(card, instance, answer, seconds, budget)
+    except BaseException as error:
+        worker.end()  # its state is unknown
+        if isinstance(error, Overrun) and card.gives_time:
+            return timed_outcome(card, math.inf, budget), worker.child.stopwatch
+        if isinstance(error, RunFailure):
+            return worker.child.error(card.name, limits.with_remedy(card, error)), worker.child.stopwatch
+        raise
+    stopwatch, quickest = worker.child.stopwatch, _quickest.get(worker.source)
+    if _is_scored_by_time(budget) and (not quickest or seconds < quickest[0]):
+        _quickest[worker.source] = seconds, instance, params
+    with _idle_lock:
+        _idle.append(worker)
+        if len(_idle) > MAX_IDLE:
+            _idle.pop(0).end()
+    return outcome, stopwatch
 
-    def run(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Outcome:
-        return limits.undisturbed(partial(self._attempt, instance, params, budget, seed), budget)
 
-    def _attempt(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> limits.Attempt:
-        card = self.card
-        request = self._request(instance, params, limits.allowed_time(card, budget), budget.iterations, seed)
-        worker = _take_idle(card) or self._new_worker(instance, params, budget)
-        try:
-            returned, seconds = worker.call(request, limits.timeout(card, budget))
-            answer = _returned_answer(card, returned)
-            limits.note_clock(card, answer.reported is not None)
-            outcome = check_answer(card, instance, answer, seconds, budget)
-        except BaseException as error:
-            worker.end()  # its state is unknown
-            if isinstance(error, Overrun) and card.gives_time:
-                return timed_outcome(card, math.inf, budget), worker.child.stopwatch
-            if isinstance(error, RunFailure):
-                return worker.child.error(card.name, limits.with_remedy(card, error)), worker.child.stopwatch
+def _new_worker(card: Card, instance: AnyInstance, params: Params, budget: Budget) -> "Worker":
+    """Where time counts, it first makes a short run that is not scored, and so compiles and imports."""
+    worker = Worker(card)
+    known = _quickest.get(worker.source, (0.0, instance, params))
+    if not (known and budget.time and _is_scored_by_time(budget)):
+        return worker
+    brief = Budget(min(budget.time, WARM_UP_TIME))
+    request = _request(card, *known[1:], brief.time, budget.iterations, WARM_UP_SEED)
+    try:
+        worker.call(request, limits.timeout(card, brief), may_compile=not card.timeout)
+        return worker
+    except BaseException as error:
+        worker.end()
+        if not isinstance(error, RunFailure):
             raise
-        stopwatch, quickest = worker.child.stopwatch, _quickest.get(worker.source)
-        if _is_scored_by_time(budget) and (not quickest or seconds < quickest[0]):
-            _quickest[worker.source] = seconds, instance, params
-        with _idle_lock:
-            _idle.append(worker)
-            if len(_idle) > MAX_IDLE:
-                _idle.pop(0).end()
-        return outcome, stopwatch
+        _quickest[worker.source] = None
+        return Worker(card)  # the scored run shows any fault
 
-    def _new_worker(self, instance: AnyInstance, params: Params, budget: Budget) -> "Worker":
-        """Where time counts, it first makes a short run that is not scored, and so compiles and imports."""
-        worker = Worker(self.card)
-        known = _quickest.get(worker.source, (0.0, instance, params))
-        if not (known and budget.time and _is_scored_by_time(budget)):
-            return worker
-        brief = Budget(min(budget.time, WARM_UP_TIME))
-        request = self._request(*known[1:], brief.time, budget.iterations, WARM_UP_SEED)
-        try:
-            worker.call(request, limits.timeout(self.card, brief), may_compile=not self.card.timeout)
-            return worker
-        except BaseException as error:
-            worker.end()
-            if not isinstance(error, RunFailure):
-                raise
-            _quickest[worker.source] = None
-            return Worker(self.card)  # the scored run shows any fault
 
-    def _request(
-        self, instance: AnyInstance, params: Params, time: float | None, iterations: int | None, seed: int
-    ) -> WorkerRequest:
-        keywords = {"time": time, "iterations": iterations, "seed": seed}
-        if isinstance(instance, ObjectInstance):
-            return WorkerRequest(pickle_file(instance), "object", params, keywords)
-        if isinstance(instance, Instance) and not self.card.opaque:
-            return WorkerRequest(pickle_file(instance), "instance", params, keywords)
-        return WorkerRequest(text_file(instance), "path", params, keywords)
+def _request(
+    card: Card, instance: AnyInstance, params: Params, time: float | None, iterations: int | None, seed: int
+) -> WorkerRequest:
+    keywords = {"time": time, "iterations": iterations, "seed": seed}
+    if isinstance(instance, ObjectInstance):
+        return WorkerRequest(pickle_file(instance), "object", params, keywords)
+    if isinstance(instance, Instance) and not card.opaque:
+        return WorkerRequest(pickle_file(instance), "instance", params, keywords)
+    return WorkerRequest(text_file(instance), "path", params, keywords)
 
 
 def _is_scored_by_time(budget: Budget) -> bool:
@@ -146,7 +138,8 @@ class Worker:
             if not may_compile or self.child.cpu_seconds - before < BUSY_SHARE * limit:
                 raise
             reply = self._reply(COMPILE_LIMIT)
-        return reply["answer"], reply["seconds"]
+        self.child.stopwatch.stop(*reply["clocks"])
+        return reply["answer"], self.child.stopwatch.taken
 
     def end(self) -> None:
         self.child.end()

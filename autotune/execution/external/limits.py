@@ -1,21 +1,14 @@
-"""How long a user's solver may take, and what becomes of a run that was suspended."""
+"""The time that a user's solver is told, and that after which it is ended."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Outcome
 from autotune.catalog.card import Card
-from autotune.errors import SolverError
-from autotune.execution.external.processes import Overrun, RunFailure, Stopwatch
+from autotune.execution.external.processes import Overrun, RunFailure
 
 GRACE = 3.0  # seconds for starting and reading, on top of twice the time budget
 UNTIMED_LIMIT = 600.0  # seconds, where the budget has no time
 CUTOFF_GRACE = 0.25  # seconds in which a solver that we time may still end by itself
-HARMLESS_PAUSE = 0.05  # of a run's time
-MAX_ATTEMPTS = 3
-
-Attempt = tuple[Outcome | SolverError, Stopwatch]
 
 _reports_time: dict[str, bool] = {}  # by a card's digest, once it has answered
 
@@ -43,8 +36,8 @@ def timeout(card: Card, budget: Budget) -> float:
 
 
 def untimed(card: Card) -> Card:
-    """The card for a study that was given no budget, whose runs the default one must not end."""
-    return replace(card, timeout=card.timeout or UNTIMED_LIMIT)
+    """The card for a study that was given no budget, whose runs the default one must not bind."""
+    return replace(card, timeout=card.timeout or UNTIMED_LIMIT, timed=False)
 
 
 def note_clock(card: Card, reported: bool) -> None:
@@ -57,15 +50,3 @@ def with_remedy(card: Card, failure: RunFailure) -> RunFailure:
         return failure
     remedy = "raise the card's timeout" if card.timeout else "raise --time, or give the card a timeout"
     return RunFailure(f"{failure} (if it needs longer, {remedy})")
-
-
-def undisturbed(attempt: Callable[[], Attempt], budget: Budget) -> Outcome:
-    """A run is made again if it was suspended, since the pause used up time that the solver was given."""
-    for _ in range(MAX_ATTEMPTS):
-        result, stopwatch = attempt()
-        harmless = not (budget.time or isinstance(result, SolverError))
-        if harmless or stopwatch.paused <= HARMLESS_PAUSE * stopwatch.running:
-            break
-    if isinstance(result, SolverError):
-        raise result
-    return result

@@ -16,6 +16,7 @@ from autotune.execution.external.reaper import reaper, signal_session
 POLL = 0.05  # seconds between looks at a silent child
 PAUSE = 1.0  # seconds between two looks that show this process to have been suspended
 TERM_WAIT = 0.5  # seconds from SIGTERM to SIGKILL
+MIN_LOAD = 4.0  # seconds that a second of CPU time may wait, before the load average shows any
 MAX_OUTPUT = 64 << 20  # bytes of output at which a run has failed
 KEPT_OUTPUT = 4 << 20  # bytes kept of each stream: enough for the longest answer
 QUOTED_OUTPUT = 600  # characters of each stream in an error
@@ -36,7 +37,13 @@ class Stopwatch:
 
     def __init__(self) -> None:
         self.running = self.paused = 0.0
+        self.taken = self.waited = 0.0  # by the solver itself, once it has ended; and of that, for a core
         self._clocks = time.monotonic(), time.time()
+
+    def stop(self, seconds: float, cpu_seconds: float) -> None:
+        """Time off the CPU was a wait for a core, as far as load explains it. The rest was the solver's."""
+        load = MIN_LOAD + 2 * os.getloadavg()[0] / (os.cpu_count() or 1)
+        self.taken, self.waited = seconds, min(max(seconds - cpu_seconds, 0), load * cpu_seconds)
 
     def look(self) -> float:
         """The seconds of running. Call it more often than each `PAUSE`."""
@@ -70,6 +77,7 @@ class Child:
             start_new_session=True,
         )
         self._reaper.watch(self._process.pid)
+        self.final_cpu_seconds = 0.0  # known once it has exited
         self.stdout, self.stderr = bytearray(), bytearray()
         self._streams = selectors.DefaultSelector()
         for pipe, kept in (self._process.stdout, self.stdout), (self._process.stderr, self.stderr):
@@ -86,7 +94,15 @@ class Child:
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        """As `Popen.poll`, which would not tell the CPU time."""
+        process = self._process
+        try:
+            if process.returncode is None and (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+                process.returncode = os.waitstatus_to_exitcode(ended[1])
+                self.final_cpu_seconds = ended[2].ru_utime + ended[2].ru_stime
+        except ChildProcessError:  # where SIGCHLD is ignored
+            process.poll()
+        return process.returncode is None
 
     def wait(self, limit: float, answers: Connection | None = None) -> None:
         """Read output until the process exits, or until `answers` has something to read."""
@@ -159,8 +175,7 @@ class Child:
 
     def _read(self, timeout: float) -> None:
         if not self._streams.get_map():
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(timeout)
+            time.sleep(min(timeout, 0.0002 + self.stopwatch.running / 100))  # it is about to exit
             return
         for key, _ in self._streams.select(timeout):
             if key.data is None:

@@ -28,9 +28,10 @@ def serve(line: Connection, function: str) -> None:
             solve = _function(function, code)
             instance = path if form == "path" else _instance(path) if form == "instance" else _object(path)
             line.send_bytes(b"{}")
-            doing, started = "raised", time.perf_counter()
+            doing, started, cpu = "raised", time.perf_counter(), _cpu_seconds()
             answer = solve(instance, params, **keywords)
-            reply = json.dumps({"seconds": time.perf_counter() - started, "answer": answer}, default=_plain)
+            clocks = time.perf_counter() - started, _cpu_seconds() - cpu
+            reply = json.dumps({"clocks": clocks, "answer": answer}, default=_plain)
         except Exception as error:
             traceback.print_exception(
                 error.with_traceback(error.__traceback__ and error.__traceback__.tb_next)
@@ -38,6 +39,11 @@ def serve(line: Connection, function: str) -> None:
             reason = str(error).partition("\n")[0][:200].rstrip(".")
             reply = json.dumps({"failure": f"{doing} {type(error).__name__}: {reason}"})
         line.send_bytes(reply.encode())
+
+
+def _cpu_seconds() -> float:
+    """With those of the programs that the function has run."""
+    return time.process_time() + sum(os.times()[2:4])
 
 
 @cache
