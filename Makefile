@@ -4,7 +4,7 @@ BIN := .venv/bin
 DEMO := build/demo
 JOBS ?= 2
 
-.PHONY: test lint demo portfolio
+.PHONY: test lint docs demo portfolio
 
 test: .venv/dev
 	$(BIN)/pytest -n auto --dist loadfile
@@ -14,6 +14,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/dev
+	$(BIN)/mkdocs build
 
 demo: .venv/installed
 	$(BIN)/autotune tune demo --out $(DEMO) --jobs 2

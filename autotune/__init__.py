@@ -42,7 +42,7 @@ __all__ = [
 # Each name is imported at its first use, so that `solve` pays for neither optuna nor matplotlib.
 _HOMES = {
     "Comparison": "report.comparison",
-    "GaussianProcessSampler": "tuning.sampler",
+    "GaussianProcessSampler": "tuning.model.sampler",
     "InputError": "errors",
     "Instance": "problem.instance",
     "Portfolio": "selection.portfolio",

@@ -1,6 +1,7 @@
 """The subcommands. Each imports what it needs only when it runs."""
 
 import sys
+from typing import Annotated
 
 import typer
 
@@ -26,6 +27,23 @@ for command in (
     solvers.solvers,
 ):
     app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"autotune {version('autotune-mdp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def run() -> None:

@@ -12,9 +12,9 @@ LEVEL = 0.05
 RESAMPLES = 9999
 EXACT_UP_TO = 300  # untied instances, for Wilcoxon's test
 PERMUTED_UP_TO = 100  # untied instances, for Friedman's
-BATCH = 100  # resamples that are in memory at once
+BATCH = 1_000_000  # resampled numbers that are in memory at once
 # Every order within the instances where those are few, and else a sample of them.
-SHUFFLES = {"permutation_type": "samples", "n_resamples": 99_999, "batch": 5_000, "rng": 0}
+SHUFFLES = {"permutation_type": "samples", "n_resamples": 99_999, "batch": 1_000, "rng": 0}
 DIGITS = 12  # gaps that agree to this many places differ only by the order of a sum
 
 
@@ -43,9 +43,10 @@ def estimate(values: np.ndarray) -> Estimate:
 
 def interval(values: np.ndarray, resamples: int) -> tuple[np.ndarray, np.ndarray]:
     """Of the mean over the first axis."""
+    batch = max(1, BATCH // values.size)
     # Not BCa, which has no answer when the values are all equal, as they often are here.
     found = stats.bootstrap(
-        (values,), np.mean, n_resamples=resamples, batch=BATCH, method="percentile", rng=0
+        (values,), np.mean, n_resamples=resamples, batch=batch, method="percentile", rng=0
     )
     return found.confidence_interval
 

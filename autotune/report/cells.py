@@ -77,11 +77,19 @@ def pair_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
             effect = with_interval(row.speedup, row.speedup_low, row.speedup_high)
         else:
             effect = with_interval(row.saving, row.saving_low, row.saving_high)
-        test = f"{row.rank_biserial:.2f}", _tally(row), p_value(row.p_value)
-        return [row.budget, row.a, row.b, row.verdict, saving(row.median_saving), effect, *test]
+        test = row.verdict, p_value(row.p_value), _tally(row)
+        return [
+            row.budget,
+            row.a,
+            row.b,
+            *test,
+            saving(row.median_saving),
+            effect,
+            f"{row.rank_biserial:.2f}",
+        ]
 
     effect = "Speed-up [95%]" if measures.timed else "Mean gain [95%]"
-    header = ["Budget", "A", "B", "A is", "Median gain", effect, "r", "W/T/L", "p"]
+    header = ["Budget", "A", "B", "A is", "p", "W/T/L", "Median gain", effect, "r"]
     return Sheet(pd.DataFrame(map(cells, table.itertuples()), columns=header, dtype=object), 4)
 
 
@@ -93,7 +101,7 @@ def size_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
         means = amount(row.a_mean, measures), amount(row.b_mean, measures)
         return [f"{row.feature} = {values}", _tally(row), saving(row.median_saving), *means]
 
-    header = ["Instances", "W/T/L", "Median gain", table.a.iloc[0], table.b.iloc[0]]
+    header = ["Instances", "W/T/L", "Median gain", *(f"Mean of {table[side].iloc[0]}" for side in "ab")]
     rules = np.flatnonzero(table.feature.to_numpy()[1:] != table.feature.to_numpy()[:-1]) + 1
     return Sheet(pd.DataFrame(map(cells, table.itertuples()), columns=header, dtype=object), 1, tuple(rules))
 
