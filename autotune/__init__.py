@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from autotune.algorithms.result import Result
+    from autotune.algorithms.run.result import Result
     from autotune.api.comparing import compare
     from autotune.api.learning import learn
     from autotune.api.own_solver import Solver

@@ -18,11 +18,11 @@ import numpy as np
 from scipy.stats import rankdata
 
 import autotune
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.driver import drive
-from autotune.algorithms.fuzzy import Controller
 from autotune.algorithms.genetic import FuzzyControl, ga
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.operators.fuzzy import Controller
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Outcome
+from autotune.algorithms.solving.driver import drive
 from autotune.catalog.lookup import find_card
 from autotune.execution.solver import run_solver
 from autotune.problem.generators import generate

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 import autotune
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import find_card
 from autotune.execution.score import gap
 from autotune.execution.solver import run_solver

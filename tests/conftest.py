@@ -81,7 +81,7 @@ def all_sparse(monkeypatch):
     for name, value in ("FEWEST_ITEMS", 2), ("HIGHEST_DENSITY", 9):
         monkeypatch.setattr(f"autotune.problem.sparse.{name}", value)
     for name in "ITEMS_PER_MOVE", "ITEMS_PER_EDGE":
-        monkeypatch.setattr(f"autotune.algorithms.sparse_weights.{name}", 0)
+        monkeypatch.setattr(f"autotune.algorithms.operators.sparse_weights.{name}", 0)
 
 
 @pytest.fixture

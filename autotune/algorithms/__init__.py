@@ -1,1 +1,1 @@
-"""The solvers' outer loops, the operators that they share, and the run that bounds them."""
+"""The solvers' outer loops, in the files that their cards name. The packages hold what they share."""

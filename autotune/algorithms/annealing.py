@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from autotune.algorithms.graph_search import build, new_sparse_walk, potentials, set_members
-from autotune.algorithms.run import Run
-from autotune.algorithms.sparse_weights import weigh_graph
-from autotune.kernels.annealing import CHAIN, AnnealingRule, anneal
+from autotune.algorithms.operators.graph_search import build, new_sparse_walk, potentials, set_members
+from autotune.algorithms.operators.sparse_weights import weigh_graph
+from autotune.algorithms.run.run import Run
+from autotune.kernels.annealing import CHAIN, DRIFT, AnnealingRule, anneal
 from autotune.kernels.keys import NOTHING
 
 LEVELS = 40  # temperatures in one cooling; a last stretch at none follows
 FIRST_LENGTH = 100  # iterations for each member
 GROWTH = 5  # of the length, from one cooling to the next
-DRIFT = 0.05  # of the price, as in `AnnealingRule`
 MARGIN = 0.98  # of the time that is left, which the last cooling plans to take
 
 

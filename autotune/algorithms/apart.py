@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.close_graph import close_graph, lowest_degree_first, raw_threshold
-from autotune.algorithms.conflict_search import ConflictSearch, Turns
-from autotune.algorithms.driver import ctrl_c
-from autotune.algorithms.greedy import progress_bar
-from autotune.algorithms.max_min_bound import search_clique
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import UNLIMITED, Run, Stop
+from autotune.algorithms.bounds.max_min import search_clique
+from autotune.algorithms.operators.close_graph import close_graph, lowest_degree_first, raw_threshold
+from autotune.algorithms.operators.conflict_search import ConflictSearch, Turns
+from autotune.algorithms.operators.greedy import progress_bar
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import UNLIMITED, Run, Stop
+from autotune.algorithms.solving.driver import ctrl_c
 from autotune.kernels.branch_and_bound import REFUTED
 from autotune.kernels.independent_set import COUNTERS, IndependentSet, grow
 from autotune.kernels.state import new_state

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 
-from autotune.algorithms.local_search import descend
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.run import UNLIMITED, Run
+from autotune.algorithms.operators.local_search import descend
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.run.run import UNLIMITED, Run
 from autotune.kernels.lanes import BLOCK, padded
 from autotune.kernels.random_keys import TOP, BrkgaRule, RandomKeys, breed
 from autotune.kernels.state import new_state

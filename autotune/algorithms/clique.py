@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.conflict_search import ConflictSearch, Turns
-from autotune.algorithms.drop_add import flip_search, redrawn
-from autotune.algorithms.max_min_search import MaxMinSearch
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.run import UNLIMITED, Run
+from autotune.algorithms.operators.conflict_search import ConflictSearch, Turns
+from autotune.algorithms.operators.flips import flip_search, redrawn
+from autotune.algorithms.operators.max_min_search import MaxMinSearch
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.run.run import UNLIMITED, Run
 from autotune.kernels.drop_add import FlipRule
 from autotune.problem.distances import row_slices
 

@@ -1,17 +1,16 @@
 """Drop-add tabu search (Porumbel, Hao and Glover 2011), for both objectives and under quotas."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from autotune.algorithms.max_min_search import MaxMinSearch
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.run import UNLIMITED, Run, Solution
+from autotune.algorithms.operators.flips import bounded, counts, flip_search, redrawn
+from autotune.algorithms.operators.max_min_search import MaxMinSearch
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.run.run import UNLIMITED, Run, Solution
 from autotune.kernels import drop_add as flips
 from autotune.kernels.farthest import rotate
-from autotune.kernels.quota import Counts
 
 Improve = Callable[[np.ndarray], Solution]
 
@@ -30,13 +29,6 @@ def _for_max_sum(run: Run, rule: flips.FlipRule) -> tuple[np.ndarray, Improve]:
     return run.random_subset(), partial(flip_search, MaxSumSearch(run), rule)
 
 
-def flip_search(search: MaxSumSearch, rule: flips.FlipRule, start: np.ndarray) -> Solution:
-    """One tabu search for max-sum. A start that breaks the quotas is repaired first."""
-    search.move_to(start := search.run.repaired(start))
-    penalty = max(1.0, -float(search.walk.state["least"]))  # about half the range of the weights
-    return search.improve(flips.drop_add, rule, counts(search.run, start, penalty), None)
-
-
 def _for_max_min(run: Run, rule: flips.FlipRule) -> tuple[np.ndarray, Improve]:
     search = MaxMinSearch(run)
 
@@ -48,30 +40,3 @@ def _for_max_min(run: Run, rule: flips.FlipRule) -> tuple[np.ndarray, Improve]:
 
 
 LOCAL_SEARCHES = {"max-sum": _for_max_sum, "max-min": _for_max_min}  # each gives its first start too
-
-
-def bounded(run: Run, patience: int) -> int:
-    """A small instance is soon seen through, and a longer search of it only cycles."""
-    return min(patience, 4 * run.m * (run.n - run.m))
-
-
-def redrawn(run: Run, share: float) -> int:
-    """How many members to redraw. It takes two at least to change the mix where quotas are exact."""
-    return int(run.rng.integers(2, max(2, math.ceil(share * run.m)) + 1))
-
-
-def counts(run: Run, member: np.ndarray, penalty: float = 1.0) -> Counts | None:
-    """The quotas as kernels keep them, for a subset that meets them. Penalties start at this one."""
-    if (quotas := run.quotas) is None:
-        return None
-    groups = len(quotas.low)
-    return Counts(
-        quotas.cell,
-        quotas.groups,
-        low=np.append(quotas.low[:-1], -UNLIMITED),
-        high=np.append(quotas.high[:-1], UNLIMITED),
-        members=quotas.counts(np.flatnonzero(member)),
-        penalty=np.full(groups, penalty),
-        step=np.zeros(groups),
-        cost=np.zeros(len(quotas.groups)),
-    )

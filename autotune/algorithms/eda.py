@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from autotune.algorithms.crossover import fill_greedily
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.pool import populate
-from autotune.algorithms.run import Run, Solution
-from autotune.algorithms.tabu import FlipTabu
+from autotune.algorithms.operators.crossover import fill_greedily
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.operators.pool import populate
+from autotune.algorithms.operators.tabu_search import FlipTabu
+from autotune.algorithms.run.run import Run, Solution
 
 
 class ClusteredModel:

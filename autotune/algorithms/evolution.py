@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from autotune.algorithms.crossover import random_crossover
-from autotune.algorithms.local_search import PairTabu, descend, most_swaps, perturb, shake
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.pool import populate
-from autotune.algorithms.run import Run, Solution
-from autotune.algorithms.tabu import FlipTabu
+from autotune.algorithms.operators.crossover import random_crossover
+from autotune.algorithms.operators.local_search import PairTabu, descend, most_swaps, perturb, shake
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.operators.pool import populate
+from autotune.algorithms.operators.tabu_search import FlipTabu
+from autotune.algorithms.run.run import Run, Solution
 
 
 @dataclass

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.fuzzy import Controller, diversity_difference
-from autotune.algorithms.run import Run
+from autotune.algorithms.operators.fuzzy import Controller, diversity_difference
+from autotune.algorithms.run.run import Run
 from autotune.kernels.bit_strings import BitStrings, GaRule, breed
 from autotune.kernels.lanes import BLOCK, padded
 from autotune.kernels.state import new_state

@@ -5,9 +5,9 @@ from itertools import combinations, count
 
 import numpy as np
 
-from autotune.algorithms.max_min_search import MaxMinSearch
-from autotune.algorithms.pool import populate, swaps_between
-from autotune.algorithms.run import Run, Solution
+from autotune.algorithms.operators.max_min_search import MaxMinSearch
+from autotune.algorithms.operators.pool import populate, swaps_between
+from autotune.algorithms.run.run import Run, Solution
 from autotune.kernels import relinking
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.annealed_starts import AnnealedStarts, Schedule
-from autotune.algorithms.crossover import opposite, random_crossover
-from autotune.algorithms.operators import OPERATORS, MaxSumOperators, Operators, Tenures
-from autotune.algorithms.pool import Pool, by_range, by_rank, populate
-from autotune.algorithms.run import Run, Solution
+from autotune.algorithms.operators.annealed_starts import AnnealedStarts, Schedule
+from autotune.algorithms.operators.by_objective import OPERATORS, MaxSumOperators, Operators, Tenures
+from autotune.algorithms.operators.crossover import opposite, random_crossover
+from autotune.algorithms.operators.pool import Pool, by_range, by_rank, populate
+from autotune.algorithms.run.run import Run, Solution
 
 
 @dataclass

@@ -1,8 +1,8 @@
 """The two single-subset searches against which the max-sum papers measure themselves."""
 
-from autotune.algorithms.local_search import PairTabu, descend, most_swaps, perturb, shake
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.run import Run
+from autotune.algorithms.operators.local_search import PairTabu, descend, most_swaps, perturb, shake
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.run.run import Run
 
 
 def its(

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from autotune.algorithms.crossover import fill_greedily
-from autotune.algorithms.local_search import descend
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.run import Run, Solution
+from autotune.algorithms.operators.crossover import fill_greedily
+from autotune.algorithms.operators.local_search import descend
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.run.run import Run, Solution
 
 
 def tig(run: Run, *, destruction: float, acceptance: str, patience: int) -> None:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from autotune.algorithms.crossover import greedy_crossover, opposite
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.pool import Pool, WorstOutPool, by_rank, populate
-from autotune.algorithms.run import Run, Solution
-from autotune.algorithms.tabu import SwapTabu
+from autotune.algorithms.operators.crossover import greedy_crossover, opposite
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.operators.pool import Pool, WorstOutPool, by_rank, populate
+from autotune.algorithms.operators.tabu_search import SwapTabu
+from autotune.algorithms.run.run import Run, Solution
 
 
 def mamdp(

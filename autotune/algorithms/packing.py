@@ -10,10 +10,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from autotune.algorithms import neighbourhoods
-from autotune.algorithms.max_min_search import MaxMinSearch
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import Run
+from autotune.algorithms.operators import neighbourhoods
+from autotune.algorithms.operators.max_min_search import MaxMinSearch
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import Run
 from autotune.kernels.packing import LEVELS, Packing, PackingRule, pack
 from autotune.kernels.state import new_state
 from autotune.problem.oracle import DistanceOracle

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from autotune.algorithms.apart import ApartResult, most_apart
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Improvement, Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.errors import InputError
 from autotune.problem.constraints import Constraints
 from autotune.problem.instance import Instance

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.budget import budget_grid
+from autotune.algorithms.run.budget import budget_grid
 from autotune.api.arguments import PathLike, read_cards, without_none
 from autotune.api.own_solver import Solver, card_of
 from autotune.comparison import provenance

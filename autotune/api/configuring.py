@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Params

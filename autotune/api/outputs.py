@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.result import Result
+from autotune.algorithms.run.result import Result
 from autotune.api.arguments import PathLike
 from autotune.errors import InputError
 from autotune.files import write_atomically

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.api.arguments import PathLike, Portfolios, check_reading, read_cards
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError

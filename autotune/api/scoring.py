@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.baselines import greedy_and_bound
+from autotune.algorithms.solving.baselines import greedy_and_bound
 from autotune.api.arguments import check_reading
 from autotune.errors import InputError
 from autotune.formats.loading import load_quietly

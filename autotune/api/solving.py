@@ -8,10 +8,10 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.constrained import solve_exactly, solve_remainder
-from autotune.algorithms.options import SearchOptions
-from autotune.algorithms.result import Outcome, Result
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.options import SearchOptions
+from autotune.algorithms.run.result import Outcome, Result
+from autotune.algorithms.solving.constrained import solve_exactly, solve_remainder
 from autotune.api.apart import SOLVER as APART
 from autotune.api.apart import check_apart, solve_apart
 from autotune.api.arguments import PathLike, Portfolios, check_reading, read_cards
@@ -191,7 +191,7 @@ def solve(
     options = SearchOptions(
         jobs,
         limits.quotas,
-        assisted=not paper,
+        start_and_bound=not paper,
         extend_time=open_ended,
         until_agreed=open_ended and target is None and named is None and not paper,
     )

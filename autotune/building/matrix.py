@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from autotune.algorithms.budget import ROUNDING, Budget
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import ROUNDING, Budget
+from autotune.algorithms.run.result import Outcome
 from autotune.catalog.card import as_released
 from autotune.catalog.lookup import find_card
 from autotune.errors import InputError

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autotune.algorithms.budget import ROUNDING, Budget
-from autotune.algorithms.options import SearchOptions
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import ROUNDING, Budget
+from autotune.algorithms.run.options import SearchOptions
+from autotune.algorithms.run.result import Outcome
 from autotune.building.mixtures import Case, draw_case
 from autotune.building.rule_plan import RulePlan
 from autotune.execution.executors import Executor
@@ -54,7 +54,7 @@ class Task(NamedTuple):
     rng: np.random.Generator
 
     def spec(self, rule: Rule, budget: Budget) -> RunSpec:
-        options = SearchOptions(quotas=self.case.quotas, assisted=True)
+        options = SearchOptions(quotas=self.case.quotas, start_and_bound=True)
         seed = int(self.rng.integers(1 << 31))
         return RunSpec(
             rule.card, self.case.instance, rule.settings(self.point), budget, seed, options=options

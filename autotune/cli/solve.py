@@ -13,7 +13,7 @@ from autotune.cli import INTERRUPTED, options
 from autotune.errors import InputError
 
 if TYPE_CHECKING:
-    from autotune.algorithms.result import Result
+    from autotune.algorithms.run.result import Result
 
 JSON_KEYS = (
     *("indices", "labels", "value", "objective", "n", "m", "solver", "params", "source", "seed"),

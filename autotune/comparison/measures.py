@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.outputs import OUTPUTS
 from autotune.comparison.experiment import Case, Entry, Experiment, Request
 from autotune.execution.external.overruns import overran

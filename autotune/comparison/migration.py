@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, fields, replace
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Params
 from autotune.comparison.experiment import Configuration, Entry, Experiment, Tuning, side_name

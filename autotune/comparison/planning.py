@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
-from autotune.algorithms.budget import Budget, budget_grid
+from autotune.algorithms.run.budget import Budget, budget_grid
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
 from autotune.comparison.ablation import ablation_entries

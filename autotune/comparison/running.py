@@ -3,8 +3,8 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from autotune.algorithms.options import SearchOptions
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.options import SearchOptions
+from autotune.algorithms.run.result import Outcome
 from autotune.comparison.experiment import FORMAT, Experiment, Request
 from autotune.comparison.fairness import next_pilots
 from autotune.comparison.measures import Measures, late_runs
@@ -29,12 +29,12 @@ class AssistedRun(RunSpec):
     """A run as `solve` makes it."""
 
     def attempt(self) -> Outcome | SolverError:
-        from autotune.algorithms.constrained import solve_exactly  # loads numba
+        from autotune.algorithms.solving.constrained import solve_exactly  # loads numba
 
         if not (self.card.built_in and isinstance(instance := self.instance, Instance)):
             return super().attempt()
         exact = solve_exactly(Remainder(instance, constrain(instance, (), (), None)), self.budget)
-        options = SearchOptions(assisted=True)
+        options = SearchOptions(start_and_bound=True)
         return exact or run_solver(self.card, instance, self.params, self.budget, self.seed, options)
 
 

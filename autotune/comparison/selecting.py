@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.outputs import OUTPUTS

@@ -13,7 +13,7 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, Scheduler, SchedulerPlugin, WorkerPlugin, get_worker
 from distributed.comm import get_address_host_port
 
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.result import Outcome
 from autotune.errors import InputError, SolverError
 from autotune.execution.spec import Finished, RunSpec
 

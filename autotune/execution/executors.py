@@ -62,7 +62,7 @@ class ThreadExecutor:
         self._pool.shutdown(wait=False, cancel_futures=True)
         with ExitStack() as stopping:
             if self._built_in:
-                from autotune.algorithms.driver import cancel  # numba is loaded by now
+                from autotune.algorithms.solving.driver import cancel  # numba is loaded by now
 
                 stopping.enter_context(cancel())
             end_children()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 
 SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 1])
 WEIGHTS = np.array([1, 2, 4, 8]) / 15

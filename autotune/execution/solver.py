@@ -5,9 +5,9 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Protocol
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.options import NO_OPTIONS, SearchOptions
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.options import NO_OPTIONS, SearchOptions
+from autotune.algorithms.run.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
 from autotune.execution.external import command, function
@@ -30,7 +30,7 @@ class BuiltInSolver:
     options: SearchOptions
 
     def run(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Outcome:
-        from autotune.algorithms.driver import drive  # loads numba
+        from autotune.algorithms.solving.driver import drive  # loads numba
 
         assert isinstance(instance, Instance) and self.card.search
         search = partial(resolve_name(self.card.search), **params)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.options import NO_OPTIONS, SearchOptions
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.options import NO_OPTIONS, SearchOptions
+from autotune.algorithms.run.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
 from autotune.errors import SolverError

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.result import Outcome
 from autotune.errors import InputError
 from autotune.execution.external.answers import REJECTED
 from autotune.files import check_format

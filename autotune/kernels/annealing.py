@@ -26,6 +26,7 @@ CHAIN = np.dtype(
     align=True,
 )
 Chain = Any  # a record of CHAIN: the members past m, and the items of the present block that may still flip
+DRIFT = 0.05  # the usual `drift` of a rule
 
 
 class AnnealingRule(NamedTuple):

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.comparison import fairness, sizes, study_tables, tables
 from autotune.comparison.experiment import Group, defaults_name
 from autotune.comparison.measures import INTERNAL, Measures

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.comparison.measures import NOISE, Measures
 from autotune.report.cells import Sheet, fixed, places_for, small
 from autotune.report.exports import Bold

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.selection.portfolio import Portfolio

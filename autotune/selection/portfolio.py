@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params

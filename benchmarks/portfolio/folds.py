@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.building.assembly import SCORES, train
 from autotune.selection.portfolio import Portfolio, open_portfolio
 from autotune.selection.selector import Question, pick

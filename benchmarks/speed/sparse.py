@@ -14,7 +14,7 @@ from pyarrow import csv
 from scipy.sparse import csr_array, save_npz
 
 import autotune
-from autotune.algorithms import sparse_weights
+from autotune.algorithms.operators import sparse_weights
 from autotune.problem.distances import Matrix
 from autotune.problem.sparse import Sparse
 

@@ -6,8 +6,8 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params

@@ -3,9 +3,9 @@ import pytest
 from scipy.sparse import csr_array
 
 import autotune
-from autotune.algorithms.annealed_starts import AnnealedStarts
-from autotune.algorithms.graph_search import potentials
-from autotune.algorithms.weights import weigh
+from autotune.algorithms.operators.annealed_starts import AnnealedStarts
+from autotune.algorithms.operators.graph_search import potentials
+from autotune.algorithms.operators.weights import weigh
 from autotune.kernels.annealing import CHAIN, AnnealingRule, anneal
 from autotune.kernels.walk import new_walk
 from autotune.problem.generators import generate

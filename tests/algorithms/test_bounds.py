@@ -10,7 +10,7 @@ from scipy.linalg import null_space
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
-from autotune.algorithms import bounding, concavity, max_min_bound
+from autotune.algorithms.bounds import concavity, max_min, schedule
 
 both = pytest.mark.parametrize("objective", ["max-sum", "max-min"])
 KINDS = {
@@ -44,8 +44,8 @@ def either_way(request, monkeypatch):
     if request.param == "many points":
         request.getfixturevalue("all_lazy")
         monkeypatch.setattr(concavity, "EIGENVALUE_SECONDS", 1.0)
-        monkeypatch.setattr(max_min_bound, "MOST_VERTICES", 8)
-        monkeypatch.setattr(max_min_bound, "BALLS_PER_ITEM", 1)
+        monkeypatch.setattr(max_min, "MOST_VERTICES", 8)
+        monkeypatch.setattr(max_min, "BALLS_PER_ITEM", 1)
     return request.param
 
 
@@ -91,7 +91,7 @@ def test_rounding_that_breaks_the_metric_leaves_a_bound_true(objective, kind, ei
 
 
 def test_a_large_matrix_gets_a_bound_only_if_it_is_of_negative_type(monkeypatch):
-    monkeypatch.setattr(bounding, "UNTIMED_SECONDS", 0.04)  # too short for eigenvalues
+    monkeypatch.setattr(schedule, "UNTIMED_SECONDS", 0.04)  # too short for eigenvalues
     d = squareform(pdist(np.random.default_rng(0).random((800, 3))))
     result = autotune.solve(d, 80, iterations=20_000)
     assert result.value <= result.bound <= 1.001 * result.value
@@ -143,8 +143,8 @@ def test_cliques_are_found_and_refuted_across_words_of_bits():
     for n in 63, 64, 65, 130:
         d = squareform(rng.random(n * (n - 1) // 2))
         best = optimum(autotune.load(d, 3, "max-min"))
-        for threshold, expected in (best, max_min_bound.REFUTED), (best - 1e-12, 1):
-            assert finished(max_min_bound.search_clique(d, threshold, 3, 10**6))[0] == expected
+        for threshold, expected in (best, max_min.REFUTED), (best - 1e-12, 1):
+            assert finished(max_min.search_clique(d, threshold, 3, 10**6))[0] == expected
 
 
 def test_the_papers_solvers_run_alone():

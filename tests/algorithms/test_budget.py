@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget, budget_grid
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import Run, Solution
-from autotune.algorithms.threshold import ThresholdSearch
+from autotune.algorithms.operators.threshold_search import ThresholdSearch
+from autotune.algorithms.run.budget import Budget, budget_grid
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import Run, Solution
 from autotune.problem.generators import generate
 
 

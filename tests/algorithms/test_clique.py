@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.conflict_search import ConflictSearch, Turns
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import Run
+from autotune.algorithms.operators.conflict_search import ConflictSearch, Turns
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import Run
 from autotune.problem.generators import FAMILIES, generate
 
 

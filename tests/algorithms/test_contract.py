@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import autotune
-from autotune.algorithms.run import Run
+from autotune.algorithms.run.run import Run
 from autotune.catalog.lookup import built_in_names, find_card
 
 CASES = [(name, objective) for name in built_in_names() for objective in find_card(name).objectives]

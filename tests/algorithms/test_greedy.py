@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import autotune
-from autotune.algorithms import greedy, pickers, record
-from autotune.algorithms.methods import METHODS
+from autotune.algorithms.operators import greedy, pickers
+from autotune.algorithms.run import record
+from autotune.algorithms.solving.methods import METHODS
 from autotune.problem.constraints import constrain
 from autotune.problem.oracle import DistanceOracle
 from autotune.problem.remainder import Remainder

@@ -6,15 +6,15 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.crossover import opposite, random_crossover
-from autotune.algorithms.driver import drive
-from autotune.algorithms.fuzzy import Controller, Term, diversity_difference
 from autotune.algorithms.genetic import FuzzyControl
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.operators import Tenures
-from autotune.algorithms.pool import Pool, WorstOutPool, by_range, by_rank, populate
-from autotune.algorithms.run import Run, Solution
+from autotune.algorithms.operators.by_objective import Tenures
+from autotune.algorithms.operators.crossover import opposite, random_crossover
+from autotune.algorithms.operators.fuzzy import Controller, Term, diversity_difference
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.operators.pool import Pool, WorstOutPool, by_range, by_rank, populate
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.run import Run, Solution
+from autotune.algorithms.solving.driver import drive
 from autotune.kernels.couples import swap_couples
 from autotune.problem.generators import generate
 from autotune.problem.instance import Instance

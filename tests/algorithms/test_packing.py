@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import autotune
-from autotune.algorithms import neighbourhoods
+from autotune.algorithms.operators import neighbourhoods
 
 RNG = np.random.default_rng(0)
 PLANE = RNG.random((3000, 2))

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from autotune.algorithms import brkga, genetic
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.max_min_search import MaxMinSearch
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import Run
+from autotune.algorithms.operators.max_min_search import MaxMinSearch
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import Run
 from autotune.kernels import bit_strings, farthest, random_keys
 from autotune.problem.generators import generate
 

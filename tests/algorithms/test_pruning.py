@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.max_sum_search import MaxSumSearch
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import UNLIMITED, Run
-from autotune.algorithms.weights import weigh
+from autotune.algorithms.operators.max_sum_search import MaxSumSearch
+from autotune.algorithms.operators.weights import weigh
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import UNLIMITED, Run
 from autotune.kernels.swap_tabu import SwapRule, swap_tabu
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import autotune
-from autotune.algorithms.record import Record
+from autotune.algorithms.run.record import Record
 from autotune.problem.generators import generate
 
 

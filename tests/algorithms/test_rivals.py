@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.stats import entropy
 
-from autotune.algorithms.budget import Budget
 from autotune.algorithms.eda import ClusteredModel
 from autotune.algorithms.grasp import EliteSet
-from autotune.algorithms.max_min_search import MaxMinSearch
-from autotune.algorithms.record import Record
-from autotune.algorithms.run import Run, Solution
+from autotune.algorithms.operators.max_min_search import MaxMinSearch
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.run import Run, Solution
 from autotune.kernels import relinking
 from autotune.problem.generators import generate
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import autotune
-from autotune.algorithms.weights import weigh
+from autotune.algorithms.operators.weights import weigh
 
 
 def with_pair(value):

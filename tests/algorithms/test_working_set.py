@@ -6,8 +6,8 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 import autotune
-from autotune.algorithms import max_min_rounds, max_sum_rounds
-from autotune.algorithms.record import Record
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.solving import max_min_rounds, max_sum_rounds
 
 POINTS = np.random.default_rng(0).random((30_000, 6))
 

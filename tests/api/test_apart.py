@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 import autotune
-from autotune.algorithms import close_graph
+from autotune.algorithms.operators import close_graph
 from autotune.problem import neighbours
 
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import autotune
-from autotune.algorithms.driver import cancel
-from autotune.algorithms.record import Record
+from autotune.algorithms.run.record import Record
+from autotune.algorithms.solving.driver import cancel
 from autotune.problem.generators import generate
 
 INSTANCE = generate("mdg-b", 200, 20)

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Improvement, Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.building.assembly import SCORES, proven
 from autotune.building.matrix import BestValue, PerformanceMatrix
 from autotune.building.plan import read_plan

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import autotune
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.result import Outcome
 from autotune.building.mixtures import KINDS, draw_case
 from autotune.building.plan import read_plan
 from autotune.building.portfolio import build_portfolio

@@ -92,7 +92,7 @@ def test_a_missing_default_is_the_middle_or_the_first_choice(card_of):
         (SUM + CALL + 'published = ["haet"]' + SPACE, 'published holds .*Did you mean "heat"'),
         (SUM + CALL + 'published = ["heat"]' + SPACE, "has no default"),
         (SUM + 'search = "os:getcwd"', "use function"),
-        (SUM + 'search = "autotune.algorithms.budget:Budget"', "use function"),
+        (SUM + 'search = "autotune.algorithms.run.budget:Budget"', "use function"),
     ],
 )
 def test_a_bad_card_gets_one_line_with_its_place_and_remedy(card_of, folder, text, message):

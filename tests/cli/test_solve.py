@@ -79,7 +79,7 @@ def test_bad_input_is_one_line_and_exit_code_2(cli, flags, message):
 def test_ctrl_c_prints_the_best_so_far_and_exits_130(tmp_path):
     program = """if True:
         import signal, sys
-        from autotune.algorithms.record import Record
+        from autotune.algorithms.run.record import Record
         from autotune.cli import main
         signal.signal(signal.SIGINT, signal.default_int_handler)
         offer = Record.offer

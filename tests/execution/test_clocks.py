@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.errors import SolverError
 from autotune.execution.external import limits, processes
 from autotune.execution.instances import OpaqueInstance

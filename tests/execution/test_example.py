@@ -5,7 +5,7 @@ import shutil
 import tomllib
 from pathlib import Path
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import read_card
 from autotune.execution.solver import run_solver
 from autotune.problem.generators import generate

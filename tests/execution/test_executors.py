@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import find_card
 from autotune.execution.executors import open_executor
 from autotune.execution.runs import run_missing

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.errors import SolverError
 from autotune.execution.external import overruns
 from autotune.execution.solver import run_solver

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.errors import SolverError
 from autotune.execution.external.processes import end_children
 from autotune.execution.instances import OpaqueInstance

@@ -9,7 +9,7 @@ import pytest
 from llvmlite.binding import get_host_cpu_features
 
 from autotune import Instance
-from autotune.algorithms.weights import weigh
+from autotune.algorithms.operators.weights import weigh
 from autotune.kernels.building import add_in_turn, move_to
 from autotune.kernels.descent import descend, perturb, shake
 from autotune.kernels.drop_add import FlipRule, drop_add

@@ -5,8 +5,8 @@ import pytest
 from scipy.sparse import csr_array
 
 from autotune import Instance
-from autotune.algorithms.graph_search import build, new_sparse_walk, potentials, set_members
-from autotune.algorithms.sparse_weights import weigh_graph
+from autotune.algorithms.operators.graph_search import build, new_sparse_walk, potentials, set_members
+from autotune.algorithms.operators.sparse_weights import weigh_graph
 from autotune.kernels.annealing import CHAIN, AnnealingRule, anneal
 from autotune.kernels.graph_starts import flip_best
 from autotune.kernels.swap_tabu import SwapRule, swap_tabu

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Improvement, Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.comparison.experiment import Case, Configuration, Entry, Experiment, Tuning, side_name
 from autotune.comparison.measures import Measures
 from autotune.execution.store import StoredRun

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.comparison import tables
 from autotune.comparison.measures import Measures
 from autotune.report.comparison import Comparison

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import read_card
 from autotune.catalog.lookup import find_card
 from autotune.problem.generators import generate

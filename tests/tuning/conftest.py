@@ -11,7 +11,7 @@ import pytest
 from optuna.storages import InMemoryStorage
 
 import autotune
-from autotune.algorithms.result import Improvement, Outcome
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.errors import SolverError
 from autotune.execution.external.answers import timed_outcome
 from autotune.problem.generators import generate

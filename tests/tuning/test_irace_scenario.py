@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import autotune
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.configurations import read_configurations
 from autotune.catalog.irace.instances import read_instances
 from autotune.catalog.irace.options import read_options

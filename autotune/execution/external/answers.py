@@ -4,8 +4,8 @@ import math
 import reprlib
 from typing import Any, NamedTuple
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Improvement, Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.catalog.card import Card
 from autotune.execution.external.limits import cutoff
 from autotune.execution.external.processes import RunFailure

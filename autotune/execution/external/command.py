@@ -5,7 +5,7 @@ import math
 import shutil
 from typing import Any
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.command import fill
 from autotune.catalog.space import Params

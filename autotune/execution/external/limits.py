@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
 from autotune.execution.external.processes import Overrun, RunFailure
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
 from autotune.errors import SolverError

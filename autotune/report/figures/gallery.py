@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.comparison.experiment import Group, Tuning

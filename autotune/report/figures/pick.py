@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from autotune.algorithms.result import Result
+from autotune.algorithms.run.result import Result
 from autotune.problem.instance import Instance
 from autotune.problem.projection import lay_out
 from autotune.report.figures.canvas import BLUE, GREY, ORANGE, Plot, shorter

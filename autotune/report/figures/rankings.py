@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.comparison.measures import solving_times
 from autotune.comparison.tables import cliques
 from autotune.report.figures.canvas import (

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.comparison.measures import Measures, clock, gaps_at, instance_means, time_to
 from autotune.comparison.statistics import interval
 from autotune.report.figures.canvas import (

@@ -47,7 +47,7 @@ def importance(tuning: Tuning) -> Figure:
 
 def memberships(settings: dict[str, Params], looks: Looks) -> Figure:
     """Each term of the fuzzy rule, under the settings of each entry."""
-    from autotune.algorithms.fuzzy import membership_terms
+    from autotune.algorithms.operators.fuzzy import membership_terms
 
     terms = {entry: membership_terms(params) for entry, params in settings.items()}
     variables = list(next(iter(terms.values())))

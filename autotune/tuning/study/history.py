@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autotune.algorithms.budget import Budget
-from autotune.algorithms.result import Outcome
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.result import Outcome
 from autotune.catalog.outputs import penalty
 from autotune.catalog.space import Params, Space
 from autotune.execution.score import SHARES, checkpoints, score_checkpoints

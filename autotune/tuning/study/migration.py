@@ -5,7 +5,7 @@ import sqlite3
 
 import numpy as np
 
-from autotune.algorithms.result import Improvement, Outcome
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.execution.store import RUNS, to_json
 
 

@@ -6,7 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from autotune.algorithms.budget import Budget, budget_grid
+from autotune.algorithms.run.budget import Budget, budget_grid
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.outputs import OUTPUTS

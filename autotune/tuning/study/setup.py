@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names
 from autotune.catalog.space import Params, behaviour

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from autotune.algorithms.budget import Budget
+from autotune.algorithms.run.budget import Budget
 from autotune.catalog.irace.options import read_options
 from autotune.catalog.irace.runner import configuration_id
 from autotune.catalog.space import Params

@@ -1,0 +1,1 @@
+"""Upper bounds, and exact answers where those are quick."""

@@ -1,0 +1,1 @@
+"""What solvers share: local searches, crossovers, pools, greedy starts, and the weights that kernels read."""
