@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from autotune.algorithms.operators.graph_search import build, new_sparse_walk, potentials, set_members
+from autotune.algorithms.operators.graph_search import build, new_sparse_walk, potentials, set_subset
 from autotune.algorithms.operators.sparse_weights import weigh_graph
 from autotune.algorithms.run.run import Run
 from autotune.kernels.annealing import CHAIN, DRIFT, AnnealingRule, anneal
 from autotune.kernels.keys import NOTHING
 
 LEVELS = 40  # temperatures in one cooling; a last stretch at none follows
-FIRST_LENGTH = 100  # iterations for each member
+FIRST_LENGTH = 100  # iterations for each chosen item
 GROWTH = 5  # of the length, from one cooling to the next
 MARGIN = 0.98  # of the time that is left, which the last cooling plans to take
 
@@ -21,10 +21,10 @@ class Annealer:
         self.run, self.weights = run, weigh_graph(run.instance)
         self.walk, self.value = new_sparse_walk(self.weights, run.rng), self.weights.value(run.m)
         if start == "random" or run.start is not None:
-            set_members(self.walk, self.weights, run.random_subset())
+            set_subset(self.walk, self.weights, run.random_subset())
         else:
             run.complete(build(self.walk, self.weights, run.m, peel=start == "peeling"))
-        self.best, self.record = self.walk.member.copy(), NOTHING
+        self.best, self.record = self.walk.chosen.copy(), NOTHING
         self.walk.best[:], self.walk.state["best"] = self.best, self.walk.state["value"]
         self.rate = 0.0  # iterations a second
         self._report()
@@ -32,7 +32,7 @@ class Annealer:
     def cool(self, length: float, seconds: float, heat: float, cooling: float, stiffness: float) -> None:
         """From the best subset, within `length` iterations and `seconds`."""
         run, walk, chain = self.run, self.walk, np.zeros(1, CHAIN)[0]
-        set_members(walk, self.weights, self.best)
+        set_subset(walk, self.weights, self.best)
         chain["price"], scale = self._price_and_scale()
         unit = max(scale, abs(float(chain["price"])))
         deadline = run.record.seconds + seconds
@@ -46,14 +46,14 @@ class Annealer:
             self.rate = count / max(run.record.seconds - started, 1e-6)
 
     def _price_and_scale(self) -> tuple[float, float]:
-        """The potential at which the subset would shrink or grow, and how much a member's would vary."""
-        own, member, graph = potentials(self.walk), self.walk.member, self.weights.as_csr()
-        rows = graph[np.flatnonzero(member)]
+        """The potential at which the subset would shrink or grow, and how much a chosen item's would vary."""
+        own, chosen, graph = potentials(self.walk), self.walk.chosen, self.weights.as_csr()
+        rows = graph[np.flatnonzero(chosen)]
         squares = rows.data.astype(np.float64) ** 2
         scale = math.sqrt(
-            max(squares[member[rows.indices]].sum() / self.run.m, squares.mean() if rows.nnz else 0)
+            max(squares[chosen[rows.indices]].sum() / self.run.m, squares.mean() if rows.nnz else 0)
         )
-        price = (float(own[member].min()) + float(own[~member].max())) / 2
+        price = (float(own[chosen].min()) + float(own[~chosen].max())) / 2
         return price, scale or float(np.ptp(own)) or 1.0
 
     def _report(self) -> None:

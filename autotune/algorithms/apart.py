@@ -65,9 +65,9 @@ class _Search:
         self.vertices, self.graph = close_graph(oracle, threshold)
         self.best, self.found_at, n = np.zeros(0, np.int64), (0.0, 0), oracle.n
         self.weighted: ConflictSearch | None = None
-        self.chosen = IndependentSet(
+        self.current = IndependentSet(
             order=np.zeros(n, np.int64),
-            member=np.zeros(n, np.bool_),
+            chosen=np.zeros(n, np.bool_),
             best=np.zeros(n, np.bool_),
             close=np.zeros(n, np.int32),
             lists=np.tile(np.arange(n, dtype=np.int32), (2, 1)),
@@ -105,7 +105,7 @@ class _Search:
             self._list_neighbours()
         while record.iterations[0] < limit and not record.over():
             record.iterations[0] += grow(
-                self.oracle.kernel.space, self.graph, self.chosen, limit - record.iterations[0]
+                self.oracle.kernel.space, self.graph, self.current, limit - record.iterations[0]
             )
             self._note_size()
             idle = record.iterations[0] - self.found_at[1]
@@ -138,12 +138,12 @@ class _Search:
 
     def _sweep(self) -> Iterator[int]:
         """Across the space from one side, which packs tightly."""
-        self.chosen.order[:] = np.argsort(
+        self.current.order[:] = np.argsort(
             self.graph.targets.columns[np.ptp(self.graph.boxes, axis=(0, 1)).argmax()], kind="stable"
         )
-        while self.chosen.counters["placed"] < self.oracle.n:
-            self.record.iterations[0] += grow(self.oracle.kernel.space, self.graph, self.chosen, 1)
-            yield int(self.chosen.counters["placed"])
+        while self.current.counters["placed"] < self.oracle.n:
+            self.record.iterations[0] += grow(self.oracle.kernel.space, self.graph, self.current, 1)
+            yield int(self.current.counters["placed"])
 
     def _lead(self) -> Iterator[int]:
         """Without the graph: an item is given up at its first close pick."""
@@ -162,11 +162,11 @@ class _Search:
                 taken[k + 1 :] &= ~(close[k, k + 1 :] & taken[k])
             self.best, self.found_at = np.append(self.best, batch[taken]), (self.record.seconds, 0)
             yield min(top + BATCH, oracle.n)
-        self.chosen.order[:] = np.concatenate([self.best, order[~np.isin(order, self.best)]])
+        self.current.order[:] = np.concatenate([self.best, order[~np.isin(order, self.best)]])
 
     def _list_neighbours(self) -> None:
         """Of the start's items, several at a time, which reads the other items' rows less often."""
-        graph, counters, step = self.graph, self.chosen.counters, max(LISTED_PAIRS // self.oracle.n, 4)
+        graph, counters, step = self.graph, self.current.counters, max(LISTED_PAIRS // self.oracle.n, 4)
         for top in range(0, len(self.best), step):
             if self.record.over():
                 return
@@ -180,10 +180,10 @@ class _Search:
             counters["kept"] = counters["listed"] = ends[-1]
 
     def _note_size(self) -> None:
-        chosen = self.chosen
+        current = self.current
         size, flags = max(
-            (chosen.counters["size"], chosen.member),
-            (chosen.state["best"], chosen.best),
+            (current.counters["size"], current.chosen),
+            (current.state["best"], current.best),
             key=lambda each: each[0],
         )
         if size > len(self.best):

@@ -25,8 +25,8 @@ class KeyPopulation:
     def best_value(self) -> int:
         return int(self.now.value[self.ranking[0]])
 
-    def best_member(self) -> np.ndarray:
-        return self._member(self.now, self.ranking[0])
+    def best_subset(self) -> np.ndarray:
+        return self._chosen(self.now, self.ranking[0])
 
     def evolve(self, rule: BrkgaRule) -> None:
         arguments = self.now, self.ranking, self.next, rule, self.items, self.state
@@ -43,13 +43,13 @@ class KeyPopulation:
         chosen = np.zeros((size, keys.shape[1] // BLOCK), np.int64)
         return RandomKeys(keys, chosen, np.zeros(size, np.int64), np.zeros(size, np.int64))
 
-    def _member(self, generation: RandomKeys, individual: int) -> np.ndarray:
+    def _chosen(self, generation: RandomKeys, individual: int) -> np.ndarray:
         return generation.keys[individual, : self.run.n] <= generation.cut[individual]
 
     def _report(self) -> None:
         best = int(self.next.value[: self.state["move"]].argmax())
         if self.next.value[best] > self.search.record:
-            self.search.offer(self._member(self.next, best), int(self.next.value[best]))
+            self.search.offer(self._chosen(self.next, best), int(self.next.value[best]))
 
 
 def brkga(
@@ -78,7 +78,7 @@ def brkga(
         if generation % exchange_period == 0:
             _exchange(islands)
         leader = max(islands, key=lambda island: island.best_value)
-        search.move_to(leader.best_member())
+        search.move_to(leader.best_subset())
         descend(search)  # the run keeps the result; the populations never see it
         if best != (best := (leader.best_value, search.record)):
             improved_at = generation

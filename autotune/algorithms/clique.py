@@ -25,7 +25,7 @@ def clique(run: Run, *, tabu_share: float, **settings: Any) -> None:
 
 def _max_min(run: Run, turns: Turns) -> None:
     """A pair conflicts unless it is farther apart than the closest pair of the best subset."""
-    best = np.flatnonzero(MaxMinSearch(run).begin().member)
+    best = np.flatnonzero(MaxMinSearch(run).begin().chosen)
     while True:
         best = _beat(run, best, turns)
 

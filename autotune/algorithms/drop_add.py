@@ -16,12 +16,12 @@ Improve = Callable[[np.ndarray], Solution]
 
 
 def drop_add(run: Run, *, wait: int, stay: int, jitter: float, patience: int, redraw: float) -> None:
-    """Search until it stalls, then go on from the best subset with a share of its members redrawn."""
+    """Search until it stalls, then go on from the best subset with a share of its chosen items redrawn."""
     rule = flips.FlipRule(run.m, UNLIMITED, bounded(run, patience), UNLIMITED, wait, stay, jitter, False)
     start, improve = LOCAL_SEARCHES[run.instance.objective](run, rule)
     best = improve(start)
     while True:
-        found = improve(run.redraw(best.member, redrawn(run, redraw)))
+        found = improve(run.redraw(best.chosen, redrawn(run, redraw)))
         best = found if found.value >= best.value else best
 
 
@@ -36,7 +36,7 @@ def _for_max_min(run: Run, rule: flips.FlipRule) -> tuple[np.ndarray, Improve]:
         search.move_to(start, run.m)
         return search.improve(rotate, rule.wait, rule.jitter, rule.patience, counts(run, start))
 
-    return search.begin().member, improve
+    return search.begin().chosen, improve
 
 
 LOCAL_SEARCHES = {"max-sum": _for_max_sum, "max-min": _for_max_min}  # each gives its first start too

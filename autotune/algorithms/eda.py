@@ -15,7 +15,7 @@ class ClusteredModel:
     def __init__(self, members: list[Solution], clusters: int) -> None:
         """The first members found the clusters, and the others join them."""
         self.members, self.labels = members, list(range(min(clusters, len(members))))
-        self.counts = np.array([each.member for each in members[:clusters]], dtype=float)
+        self.counts = np.array([each.chosen for each in members[:clusters]], dtype=float)
         self.sizes = np.ones((len(self.counts), 1))
         self.labels += [self._join(each) for each in members[clusters:]]
 
@@ -24,10 +24,10 @@ class ClusteredModel:
         worst = min(range(len(self.members)), key=lambda place: self.members[place].value)
         equals = (each for each in self.members if each.value == newcomer.value)
         if newcomer.value < self.members[worst].value or any(
-            (e.member == newcomer.member).all() for e in equals
+            (e.chosen == newcomer.chosen).all() for e in equals
         ):
             return
-        self.counts[self.labels[worst]] -= self.members[worst].member
+        self.counts[self.labels[worst]] -= self.members[worst].chosen
         self.sizes[self.labels[worst]] -= 1
         self.members[worst], self.labels[worst] = newcomer, self._join(newcomer)
 
@@ -45,10 +45,10 @@ class ClusteredModel:
     def _join(self, solution: Solution) -> int:
         """Put a subset in an empty cluster, or else in that of the nearest centre."""
         if self.sizes.all():
-            cluster = int(np.square(self.counts / self.sizes - solution.member).sum(axis=1).argmin())
+            cluster = int(np.square(self.counts / self.sizes - solution.chosen).sum(axis=1).argmin())
         else:
             cluster = int(self.sizes.argmin())
-        self.counts[cluster] += solution.member
+        self.counts[cluster] += solution.chosen
         self.sizes[cluster] += 1
         return cluster
 

@@ -38,7 +38,7 @@ class EvolutionStrategy:
     def generation(self) -> None:
         """Lines 7 to 33."""
         everyone = [self._child() for _ in range(self.children)]
-        unique = {each.solution.member.tobytes(): each for each in (*everyone, *self.parents)}
+        unique = {each.solution.chosen.tobytes(): each for each in (*everyone, *self.parents)}
         self.parents = sorted(unique.values(), key=lambda each: -each.solution.value)[: self.size]
 
     def pick(self) -> Individual:
@@ -58,14 +58,14 @@ class EvolutionStrategy:
                 child.strength = 1
         else:
             parent = self.pick()
-            self.search.move_to(parent.solution.member)
+            self.search.move_to(parent.solution.chosen)
             child = self._mutant(parent.strength)
             if child.solution.value > parent.solution.value:
                 child.strength = 1
             else:
                 child.strength = parent.strength = parent.strength % self.most_strength + 1
         if child.solution.value > record:
-            child.solution = self.fast_tabu(child.solution.member)
+            child.solution = self.fast_tabu(child.solution.chosen)
         return child
 
     def _mutant(self, strength: int) -> Individual:
@@ -96,11 +96,11 @@ def mses2(
     while True:
         strategy.generation()
         parent, record = strategy.pick(), search.record
-        search.move_to(parent.solution.member)
+        search.move_to(parent.solution.chosen)
         perturb(search, int(run.rng.integers(1, most_change + 1)), candidates)
         parent.solution = intensive()
         if polish and parent.solution.value > record:
-            parent.solution = strategy.fast_tabu(parent.solution.member)
+            parent.solution = strategy.fast_tabu(parent.solution.chosen)
 
 
 def mses3(run: Run, **settings: Any) -> None:

@@ -69,9 +69,9 @@ def grasp_pr(
             return first
         between = []
         for start, guide in (first, second), (second, first):
-            search.move_to(start.member, run.m)
-            between.append(search.improve(relinking.relink, guide.member, steps))
-        search.move_to(max(between, key=lambda solution: solution.value).member, run.m)
+            search.move_to(start.chosen, run.m)
+            between.append(search.improve(relinking.relink, guide.chosen, steps))
+        search.move_to(max(between, key=lambda solution: solution.value).chosen, run.m)
         return search.improve(relinking.descend)
 
     apart = math.ceil(elite_distance * min(run.m, run.n - run.m))

@@ -60,7 +60,7 @@ class Breeder:
             return self.operators.perturb(parent, swaps)
         if self.perturbation == "couples":
             return self.operators.perturb_pairs(parent, swaps)
-        return self.run.redraw(parent.member, swaps)
+        return self.run.redraw(parent.chosen, swaps)
 
 
 def hybrid(

@@ -26,7 +26,7 @@ def vns(run: Run, *, least_shake: int, shake_step: int, shake_share: float) -> N
     search.move_to(run.random_subset())
     best, swaps = descend(search), least_shake
     while True:
-        search.move_to(best.member)
+        search.move_to(best.chosen)
         shake(search, swaps)
         if (found := descend(search)).value > best.value:
             best, swaps = found, least_shake

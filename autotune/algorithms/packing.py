@@ -1,6 +1,6 @@
 """Max-min in few dimensions, by the method of circle packing (after Huang and Ye 2008).
 
-There, a better subset needs many members to shift a little each, which swaps of single items rarely find.
+There, a better subset needs many items to shift a little each, which swaps of single items rarely find.
 """
 
 import math
@@ -18,7 +18,7 @@ from autotune.kernels.packing import LEVELS, Packing, PackingRule, pack
 from autotune.kernels.state import new_state
 from autotune.problem.oracle import DistanceOracle
 
-USUAL_MEMBERS = 20
+USUAL_M = 20
 
 # The searches of one run begin at the same subset, and can share what is built around it.
 _sites: WeakKeyDictionary[Record, neighbourhoods.Sites] = WeakKeyDictionary()
@@ -37,7 +37,7 @@ class OverlapSearch:
             self.sites = _sites[run.record]
             self.distance, self.least_scale = oracle.distance, sys.float_info.min
         else:
-            start = np.flatnonzero(MaxMinSearch(run).begin().member)
+            start = np.flatnonzero(MaxMinSearch(run).begin().chosen)
             self.sites = run.complete(neighbourhoods.of_matrix(run))
             self.distance, self.least_scale = float, float(np.ptp(run.instance.matrix[0])) / 10
         items, forced, kernel, neighbours, _ = self.sites
@@ -46,7 +46,7 @@ class OverlapSearch:
         options = max(neighbours.fine.shape[1] + neighbours.coarse.shape[1], jump_samples)
         self.packing = Packing(
             trial,
-            member=np.zeros(len(items), np.bool_),
+            chosen=np.zeros(len(items), np.bool_),
             current=start.copy(),
             best=start.copy(),
             queue=np.zeros(run.m, np.int64),
@@ -96,7 +96,7 @@ def packing(
     return_rate: float,
 ) -> None:
     search, failures = OverlapSearch(run, jump_samples), 0
-    size = max(run.m / USUAL_MEMBERS, 1)  # a perturbation changes a smaller share of a larger subset
+    size = max(run.m / USUAL_M, 1)  # a perturbation changes a smaller share of a larger subset
     tolerance, perturbations = tolerance / size, round(perturbations * size)
     while True:
         own = slack * math.exp(-math.log(slack_range) * run.rng.random())

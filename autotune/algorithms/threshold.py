@@ -13,7 +13,7 @@ from autotune.algorithms.run.run import Run
 
 def threshold(run: Run, *, redraw: float, **settings: Any) -> None:
     tabu, best = ThresholdSearch(run, **settings), MaxMinSearch(run).begin()
-    start = best.member
+    start = best.chosen
     while True:
         nearest, best = tabu.climb(start, best)
         start = run.redraw(nearest, redrawn(run, redraw))

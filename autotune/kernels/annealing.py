@@ -1,4 +1,4 @@
-"""Simulated annealing by single flips. A price for each member keeps their number near m.
+"""Simulated annealing by single flips. A price for each chosen item keeps their number near m.
 
 Sixty-four items share a random threshold, so one vector comparison finds all of them that flip, and rejected
 flips cost next to nothing. An iteration is a flip, or a stretch of items without one.
@@ -11,7 +11,7 @@ import numpy as np
 
 from autotune.kernels import lanes
 from autotune.kernels.jit import by_class, inline, kernel
-from autotune.kernels.keys import MEMBER, OUTSIDER, potential, reach
+from autotune.kernels.keys import CHOSEN, OUTSIDER, potential, reach
 from autotune.kernels.lanes import BLOCK, between, load, lowest, store, width
 from autotune.kernels.sparse_walk import SparseWalk, note_flip, save_best
 from autotune.kernels.state import below, may_go_on
@@ -25,14 +25,16 @@ CHAIN = np.dtype(
     + [(name, np.int64) for name in ("excess", "block", "due", "idle")],
     align=True,
 )
-Chain = Any  # a record of CHAIN: the members past m, and the items of the present block that may still flip
+Chain = (
+    Any  # a record of CHAIN: the chosen items past m, and the items of the present block that may still flip
+)
 DRIFT = 0.05  # the usual `drift` of a rule
 
 
 class AnnealingRule(NamedTuple):
     length: int  # iterations
     temperature: float
-    stiffness: float  # by which each member past m raises the price
+    stiffness: float  # by which each chosen item past m raises the price
     drift: float  # the share of that rise that becomes lasting in a sweep
 
 
@@ -49,7 +51,7 @@ def _update_on_graph(walk: SparseWalk, item: int, sign: int, at_size: bool) -> N
 
 
 def _update_on_matrix(walk: Walk, item: int, sign: int, at_size: bool) -> None:
-    """No best subset is kept: past m + 1 members a potential may wrap round, and the value with it."""
+    """No best subset is kept: past m + 1 chosen items a potential may wrap round, and the value with it."""
     key, weights, row = walk.key, walk.weights, np.int64(item) * len(walk.key)
     if sign > 0:
         for i in range(0, len(key), width(key)):
@@ -76,10 +78,10 @@ def anneal(walk: AnyWalk, chain: Chain, rule: AnnealingRule, allowance: int) -> 
             continue
         if chain.due:
             item, chain.due = np.uint64(chain.block * BLOCK + lowest(chain.due)), chain.due & chain.due - 1
-            sign, own = -1 if walk.member[item] else 1, potential(key, item)
+            sign, own = -1 if walk.chosen[item] else 1, potential(key, item)
             if sign * (chain.price + rule.stiffness * (chain.excess + sign / 2) - own) >= chain.threshold:
                 continue
-            walk.member[item], key[item] = sign > 0, own + sign * MEMBER * unit
+            walk.chosen[item], key[item] = sign > 0, own + sign * CHOSEN * unit
             state.value += sign * own
             chain.excess += sign
             _update(walk, item, sign, chain.excess == 0)
@@ -99,7 +101,7 @@ def _next_block(walk: AnyWalk, chain: Chain, rule: AnnealingRule) -> None:
     chain.threshold = rule.temperature * LOGISTIC[np.uint64(below(walk.state, QUANTILES))]
     price, edge = chain.price + rule.stiffness * chain.excess, np.float64(unit - unit // 1024)
     joining = np.int64(min(max(price - chain.threshold, -edge), edge)) - 1 + OUTSIDER * unit
-    leaving = np.int64(min(max(price + chain.threshold, -edge), edge)) + 1 + MEMBER * unit
+    leaving = np.int64(min(max(price + chain.threshold, -edge), edge)) + 1 + CHOSEN * unit
     chain.due = between(key, chain.block * BLOCK, joining, leaving)  # round both ends of the keys
     chain.idle += 1
     walk.state.work += 10

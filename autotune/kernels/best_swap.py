@@ -12,8 +12,8 @@ from autotune.kernels.lanes import choose
 from autotune.kernels.state import below
 from autotune.kernels.walk import (
     BARRED,
+    CHOSEN,
     HELD,
-    MEMBER,
     NOTHING,
     OUTSIDER,
     TIERS,
@@ -32,7 +32,7 @@ def _rank_entering(walk: Walk, entering: int, high: int, scale: float) -> None:
 
     An item's tier is its distance below `high` times `scale`. `walk.tiers` then holds where each ends.
     """
-    key, items, listed, ends, n = walk.key, walk.items, walk.listed, walk.tiers, len(walk.member)
+    key, items, listed, ends, n = walk.key, walk.items, walk.listed, walk.tiers, len(walk.chosen)
     if scale:
         for tier in range(TIERS):
             ends[tier] = 0
@@ -101,14 +101,14 @@ def _most_with_tabu(walk: Walk) -> int:
 @inline
 def best_swap_above(walk: Walk, known: Swap, bar: int) -> Swap:
     """The best swap with a tabu item if it gains more than both `bar` and `known`, or else that."""
-    state, n, bar = walk.state, len(walk.member), max(bar, known[0])
+    state, n, bar = walk.state, len(walk.chosen), max(bar, known[0])
     if _most_with_tabu(walk) > bar:
         measure_tabu(walk)
     if _most_with_tabu(walk) <= bar:
         return known
     low, high = min(state.low, state.held_low), max(state.high, state.barred_high)
     window, leaving, entering = high - low - state.least - bar - 1, 0, n
-    for band, least in ((MEMBER, low), (HELD, low), (BARRED, high - window), (OUTSIDER, high - window)):
+    for band, least in ((CHOSEN, low), (HELD, low), (BARRED, high - window), (OUTSIDER, high - window)):
         leaving, entering = gather_band(walk, band, least, least + window, leaving, entering)
     found = best_listed(walk, leaving, entering - n, high, window, (bar, 0, 0))
     return found if found[0] > bar else known

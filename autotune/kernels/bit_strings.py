@@ -13,7 +13,7 @@ from autotune.kernels.state import SearchState, below, uniform
 class BitStrings(NamedTuple):
     bits: np.ndarray  # individuals × words
     value: np.ndarray
-    closest: np.ndarray  # individuals × 2: a pair of members at the distance `value`
+    closest: np.ndarray  # individuals × 2: a pair of chosen items at the distance `value`
 
 
 class GaRule(NamedTuple):
@@ -132,7 +132,7 @@ def _evaluate(
     items: np.ndarray,
     state: SearchState,
 ) -> None:
-    """A child that keeps its parent's closest pair needs only the distances of its new members."""
+    """A child that keeps its parent's closest pair needs only the distances of its new chosen items."""
     bits, first, second = new.bits[child], old.closest[parent, 0], old.closest[parent, 1]
     related = first != second and _has(bits, first) & _has(bits, second)
     value, count, known = old.value[parent] if related else np.inf, 0, 0

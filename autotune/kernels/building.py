@@ -24,7 +24,7 @@ def move_to(walk: Walk, subset: np.ndarray, closeness: Closeness | None, allowan
     for step in range(state.move, 2 * n):
         adding = step >= n
         item = step - n * adding
-        if (subset[item] == adding) & (walk.member[item] != adding):
+        if (subset[item] == adding) & (walk.chosen[item] != adding):
             if state.work >= SLICE:
                 state.move = step
                 return 0
@@ -39,7 +39,7 @@ def move_to(walk: Walk, subset: np.ndarray, closeness: Closeness | None, allowan
 def _best_by_scan(walk: Walk, choices: np.ndarray) -> int:
     top, best = NOTHING, 0
     for item in choices:
-        score = NOTHING if walk.member[item] else potential(walk.key, item)
+        score = NOTHING if walk.chosen[item] else potential(walk.key, item)
         if score > top:
             top, best = score, item
     walk.state.work += len(choices)
@@ -48,7 +48,7 @@ def _best_by_scan(walk: Walk, choices: np.ndarray) -> int:
 
 def _best_on_graph(walk: SparseWalk, choices: np.ndarray) -> int:
     """Where every item is a choice, the tournament knows the best."""
-    if len(choices) == len(walk.member) and gather(walk, OUTSIDER, walk.state.high, walk.state.high, 0, 1):
+    if len(choices) == len(walk.chosen) and gather(walk, OUTSIDER, walk.state.high, walk.state.high, 0, 1):
         return signed(walk.items[0])
     return _best_by_scan(walk, choices)
 

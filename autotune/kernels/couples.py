@@ -27,11 +27,11 @@ def swap_couples(walk: Walk, count: int, sample: int, allowance: int) -> int:
 
 
 def _couple_in_matrix(walk: Walk, adding: bool, sample: int) -> tuple[int, int]:
-    """The best pair of outsiders, or of members, of which one is among `sample` random ones."""
+    """The best pair of outsiders, or of chosen items, of which one is among `sample` random ones."""
     items, gains, size = walk.items, walk.listed, 0
-    for item in range(len(walk.member)):
+    for item in range(len(walk.chosen)):
         items[size], gains[size] = item, potential(walk.key, item) * (1 if adding else -1)
-        size += walk.member[item] != adding
+        size += walk.chosen[item] != adding
     top, first, second = NOTHING, 0, 0
     for _ in range(sample):
         own = below(walk.state, size)
@@ -40,7 +40,7 @@ def _couple_in_matrix(walk: Walk, adding: bool, sample: int) -> tuple[int, int]:
             gain = base + gains[other] + row[np.uint64(items[other])]
             if gain > top and other != own:
                 top, first, second = gain, own, other
-    walk.state.work += 2 * (len(walk.member) + sample * size)
+    walk.state.work += 2 * (len(walk.chosen) + sample * size)
     return int(items[first]), int(items[second])
 
 
@@ -54,7 +54,7 @@ def _couple_in_graph(walk: SparseWalk, adding: bool, sample: int) -> tuple[int, 
             other = signed(graph.neighbours[edge]) if linked else _random_item(walk, adding, own)
             gain = sign * (potential(walk.key, own) + potential(walk.key, other))
             gain += graph.weights[edge] if linked else 0
-            if gain > top and walk.member[other] != adding:
+            if gain > top and walk.chosen[other] != adding:
                 top, first, second = gain, own, other
             walk.state.work += 10
     return first, second
@@ -62,9 +62,9 @@ def _couple_in_graph(walk: SparseWalk, adding: bool, sample: int) -> tuple[int, 
 
 @inline
 def _random_item(walk: SparseWalk, outside: bool, other_than: int) -> int:
-    item = below(walk.state, len(walk.member))
-    while walk.member[item] == outside or item == other_than:
-        item = item + 1 if item + 1 < len(walk.member) else 0
+    item = below(walk.state, len(walk.chosen))
+    while walk.chosen[item] == outside or item == other_than:
+        item = item + 1 if item + 1 < len(walk.chosen) else 0
         walk.state.work += 1
     return item
 

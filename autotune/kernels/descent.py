@@ -35,9 +35,9 @@ def descend(walk: Walk, m: int, allowance: int) -> int:
 
 @kernel
 def shake(walk: Walk, swaps: int, allowance: int) -> int:
-    """Swap random members for random outsiders, each item once. `swaps` is at most min(m, n - m)."""
+    """Swap random chosen items for random outsiders, each item once. `swaps` is at most min(m, n - m)."""
     resume(walk)
-    state, items, n, made = walk.state, walk.items, len(walk.member), 0
+    state, items, n, made = walk.state, walk.items, len(walk.chosen), 0
     if state.move == 0:
         leaving, entering = gather_free(walk, -NOTHING)
         for k in range(swaps):

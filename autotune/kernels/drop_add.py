@@ -41,7 +41,7 @@ def drop_add(
     walk: Walk, rule: FlipRule, counts: Counts | None, closeness: Closeness | None, allowance: int
 ) -> int:
     resume(walk)
-    state, zeros, made = walk.state, len(walk.member), 0
+    state, zeros, made = walk.state, len(walk.chosen), 0
     while may_go_on(state, made, allowance):
         for half in range(2):
             adding = (half == 0) == rule.add_first
@@ -52,7 +52,7 @@ def drop_add(
                 item = _best_flip(walk, adding, half == 1)
             if closeness is not None:
                 make_row(walk, closeness, item)
-            tenure, side = (rule.stay, rule.m) if adding else (rule.wait, len(walk.member) - rule.m)
+            tenure, side = (rule.stay, rule.m) if adding else (rule.wait, len(walk.chosen) - rule.m)
             tenure = capped(state, tenure + below(state, int(tenure * rule.jitter) + 1), side)
             state.value += potential(walk.key, item) * (1 if adding else -1)
             cross(walk, item, True)
@@ -83,7 +83,7 @@ def _best_flip(walk: Walk, adding: bool, completes: bool) -> int:
     state = walk.state
     if completes and _may_aspire(walk, adding):
         measure_tabu(walk)
-    n = len(walk.member)
+    n = len(walk.chosen)
     if completes and _may_aspire(walk, adding):
         band, wanted = (BARRED, state.barred_high) if adding else (HELD, state.held_low)
         leaving, entering = gather_band(walk, band, wanted, wanted, 0, n)
@@ -101,7 +101,7 @@ def _best_penalised(walk: Walk, counts: Counts, adding: bool) -> int:
     The extreme items come first. Only one whose penalty is lower by more than its potential falls short can
     beat them, and a second look lists those.
     """
-    state, start, sign = walk.state, len(walk.member) * adding, 1 if adding else -1
+    state, start, sign = walk.state, len(walk.chosen) * adding, 1 if adding else -1
     price(counts, sign)
     cheapest, top, best, window = np.inf, -np.inf, 0, 0
     for cost in counts.cost:

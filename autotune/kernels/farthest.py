@@ -1,4 +1,4 @@
-"""Max-min moves on the distances themselves: add the item that is farthest from the members."""
+"""Max-min moves on the distances themselves: add the item that is farthest from the chosen items."""
 
 from typing import NamedTuple
 
@@ -12,10 +12,10 @@ from autotune.kernels.tenures import capped
 
 class MaxMinWalk(NamedTuple):
     distances: np.ndarray
-    queue: np.ndarray  # the members; the oldest is at `state.move` modulo m
-    member: np.ndarray
-    nearest: np.ndarray  # each item's distance to the nearest other member
-    total: np.ndarray  # and the sum of its distances to the members
+    queue: np.ndarray  # the chosen items; the oldest is at `state.move` modulo m
+    chosen: np.ndarray
+    nearest: np.ndarray  # each item's distance to the nearest other chosen item
+    total: np.ndarray  # and the sum of its distances to the chosen items
     free_at: np.ndarray  # the move from which an item may enter
     best: np.ndarray  # the best queue of this operation
     value: np.ndarray  # its value, alone in the array
@@ -28,8 +28,8 @@ def fill(walk: MaxMinWalk, given: int, allowance: int) -> int:
     state, queue = walk.state, walk.queue
     if state.done:
         state.done, state.move, walk.value[0] = False, 0, -np.inf
-        for i in range(len(walk.member)):
-            walk.member[i], walk.nearest[i], walk.total[i], walk.free_at[i] = False, np.inf, 0, 0
+        for i in range(len(walk.chosen)):
+            walk.chosen[i], walk.nearest[i], walk.total[i], walk.free_at[i] = False, np.inf, 0, 0
     state.work = 0
     while state.move < len(queue) and state.work < SLICE:
         _add(walk, state.move, queue[state.move] if state.move < given else _farthest(walk, None, 0.0, 0))
@@ -44,7 +44,7 @@ def fill(walk: MaxMinWalk, given: int, allowance: int) -> int:
 def rotate(
     walk: MaxMinWalk, wait: int, jitter: float, patience: int, counts: Counts | None, allowance: int
 ) -> int:
-    """Porumbel, Hao and Glover (2011): drop the oldest member, and add the farthest item. Follows `fill`."""
+    """Porumbel, Hao and Glover (2011): drop the oldest item, and add the farthest. Follows `fill`."""
     state, m, made = walk.state, len(walk.queue), 0
     if state.done:
         state.done = state.move = state.improved_at = 0
@@ -54,7 +54,7 @@ def rotate(
         oldest = walk.queue[place]
         _drop(walk, place)
         tenure = wait + below(state, int(wait * jitter) + 1)
-        walk.free_at[oldest] = state.move + 1 + capped(state, tenure, len(walk.member) - m)
+        walk.free_at[oldest] = state.move + 1 + capped(state, tenure, len(walk.chosen) - m)
         due = 0.0
         if counts is not None:
             count_in(counts, oldest, -1)
@@ -71,10 +71,10 @@ def rotate(
 
 @inline
 def _farthest(walk: MaxMinWalk, counts: Counts | None, due: float, otherwise: int) -> int:
-    """The free outsider farthest from its nearest member; of equals, the one with the largest sum."""
+    """The free outsider farthest from its nearest chosen item; of equals, the one with the largest sum."""
     far, total, best = -np.inf, -np.inf, otherwise
-    for i in range(len(walk.member)):
-        if walk.nearest[i] >= far and not walk.member[i] and walk.free_at[i] <= walk.state.move:
+    for i in range(len(walk.chosen)):
+        if walk.nearest[i] >= far and not walk.chosen[i] and walk.free_at[i] <= walk.state.move:
             if counts is not None and counts.cost[counts.cell[i]] > -due:  # it would leave a quota broken
                 continue
             if walk.nearest[i] > far or walk.total[i] > total:
@@ -89,18 +89,18 @@ def _add(walk: MaxMinWalk, place: int, item: int) -> None:
     for i in range(len(row)):
         nearest[i] = row[i] if row[i] < nearest[i] else nearest[i]
         total[i] += row[i]
-    walk.queue[place], walk.member[item], nearest[item] = item, True, own
+    walk.queue[place], walk.chosen[item], nearest[item] = item, True, own
     walk.state.work += 2 * len(row)
 
 
 @inline
 def _drop(walk: MaxMinWalk, place: int) -> None:
     queue, nearest, item = walk.queue, walk.nearest, walk.queue[place]
-    row, walk.member[item] = walk.distances[item], False
+    row, walk.chosen[item] = walk.distances[item], False
     for i in range(len(row)):
         walk.total[i] -= row[i]
     for i in range(len(row)):
-        if row[i] == nearest[i] and i != item:  # read down a column: the members' rows are in the cache
+        if row[i] == nearest[i] and i != item:  # read down a column: the chosen items' rows are in the cache
             closest = np.inf
             for other in queue:
                 if other != item and other != i:

@@ -9,7 +9,7 @@ import numpy as np
 from autotune.kernels import sparse_walk
 from autotune.kernels.jit import by_class, inline
 from autotune.kernels.lanes import BLOCK, at_least, at_most, between, choose, lowest, ones, width
-from autotune.kernels.walk import MEMBER, OUTSIDER, STRIP, Walk, reach
+from autotune.kernels.walk import CHOSEN, OUTSIDER, STRIP, Walk, reach
 
 FEWEST_VECTORS = 16  # of keys, up to which a pass over all costs least
 VECTORS_PER_MARK = 3  # a pass over so many costs as much as a look at one marked lane
@@ -17,8 +17,8 @@ VECTORS_PER_MARK = 3  # a pass over so many costs as much as a look at one marke
 
 def _gather_free(walk: Walk, window: int) -> tuple[int, int]:
     """List the free items within `window` of the extremes. Returns how many may leave, and may enter."""
-    state, unit, n = walk.state, reach(walk.key), len(walk.member)
-    low = min(state.low + window, unit - 1) + MEMBER * unit
+    state, unit, n = walk.state, reach(walk.key), len(walk.chosen)
+    low = min(state.low + window, unit - 1) + CHOSEN * unit
     high = max(state.high - window, -unit) + OUTSIDER * unit
     leaving, entering = _gather_ends(walk, low, high, 0, n)
     return leaving, entering - n
@@ -34,9 +34,9 @@ def _gather_band(walk: Walk, band: int, low: int, high: int, leaving: int, enter
 
 
 def _gather_side(walk: Walk, outside: bool, window: int) -> int:
-    """List the free members, or outsiders, within `window` of their extreme. Returns how many."""
-    state, unit, n = walk.state, reach(walk.key), len(walk.member)
-    low = -4 * unit if outside else min(state.low + window, unit - 1) + MEMBER * unit
+    """List the free chosen items, or outsiders, within `window` of their extreme. Returns how many."""
+    state, unit, n = walk.state, reach(walk.key), len(walk.chosen)
+    low = -4 * unit if outside else min(state.low + window, unit - 1) + CHOSEN * unit
     high = max(state.high - window, -unit) + OUTSIDER * unit if outside else 4 * unit - 1
     leaving, entering = _gather_ends(walk, low, high, 0, n)
     return leaving + entering - n
@@ -44,11 +44,11 @@ def _gather_side(walk: Walk, outside: bool, window: int) -> int:
 
 def _side_on_graph(walk: sparse_walk.SparseWalk, outside: bool, window: int) -> int:
     """A list of ties is cut short."""
-    start, extreme = len(walk.member) * outside, walk.state.high if outside else walk.state.low
-    most = len(walk.member) if window else sparse_walk.MOST_LISTED
+    start, extreme = len(walk.chosen) * outside, walk.state.high if outside else walk.state.low
+    most = len(walk.chosen) if window else sparse_walk.MOST_LISTED
     return (
         sparse_walk.gather(
-            walk, OUTSIDER if outside else MEMBER, extreme - window, extreme + window, start, most
+            walk, OUTSIDER if outside else CHOSEN, extreme - window, extreme + window, start, most
         )
         - start
     )
@@ -110,9 +110,9 @@ def _gather(walk: Walk, low: int, high: int, leaving: int, entering: int) -> tup
             bits = marks[np.uint64(word)]
             while True:
                 item, bits = word * BLOCK + lowest(bits), bits & bits - 1
-                member = walk.member[np.uint64(item)]
+                chosen = walk.chosen[np.uint64(item)]
                 items[np.uint64(leaving)] = items[np.uint64(entering)] = item
-                leaving, entering = leaving + member, entering + 1 - member
+                leaving, entering = leaving + chosen, entering + 1 - chosen
                 if not bits:
                     break
     return leaving, entering

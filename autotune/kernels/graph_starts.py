@@ -3,15 +3,15 @@
 import numpy as np
 
 from autotune.kernels.jit import SLICE, kernel
-from autotune.kernels.keys import MEMBER, OUTSIDER, potential, reach
+from autotune.kernels.keys import CHOSEN, OUTSIDER, potential, reach
 from autotune.kernels.sparse_walk import SparseWalk, best_score, forget_bounds, gather, raise_bounds
 
 
 @kernel
 def flip_best(walk: SparseWalk, change: int, allowance: int) -> int:
-    """Add `change` times the outsider with the highest potential, or drop as often the weakest member."""
+    """Add `change` times the outsider with the highest potential, or drop as often the weakest item."""
     state, graph, sign = walk.state, walk.weights, 1 if change > 0 else -1
-    band = OUTSIDER if change > 0 else MEMBER
+    band = OUTSIDER if change > 0 else CHOSEN
     if state.done:
         state.done, state.move = False, 0
         forget_bounds(walk)
@@ -21,7 +21,7 @@ def flip_best(walk: SparseWalk, change: int, allowance: int) -> int:
         gather(walk, band, wanted, wanted, 0, 1)
         item = np.int64(walk.items[0])
         state.value += sign * potential(walk.key, item)
-        walk.member[item] = change > 0
+        walk.chosen[item] = change > 0
         walk.key[item] = potential(walk.key, item) - band * reach(walk.key)
         for edge in range(np.uint64(graph.starts[item]), np.uint64(graph.starts[item + 1])):
             walk.key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]

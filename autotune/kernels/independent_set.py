@@ -1,6 +1,6 @@
 """A large set of items of which no two are too close: an independent set of the graph of close pairs.
 
-An outsider with no close member joins. Otherwise a random one with a single close member takes that one's
+An outsider that is close to no chosen item joins. Otherwise a random one that is close to just one takes its
 place, which often frees another; Andrade, Resende and Werneck (2012) look for such moves directly. Where that
 stalls, any outsider is forced in. An item's neighbours are listed when it first moves.
 
@@ -38,10 +38,10 @@ class CloseGraph(NamedTuple):
 
 class IndependentSet(NamedTuple):
     order: np.ndarray  # in which the vertices are first tried
-    member: np.ndarray
-    best: np.ndarray  # the members when there were `state.best`
-    close: np.ndarray  # each vertex's number of close members
-    lists: np.ndarray  # the outsiders with no close member, and those with one
+    chosen: np.ndarray
+    best: np.ndarray  # the chosen items when there were `state.best`
+    close: np.ndarray  # each vertex's number of close chosen items
+    lists: np.ndarray  # the outsiders with no close chosen item, and those with one
     lengths: np.ndarray
     place: np.ndarray  # of each in its list
     counters: Counters
@@ -49,87 +49,87 @@ class IndependentSet(NamedTuple):
 
 
 @kernel
-def grow(space: Space, graph: CloseGraph, chosen: IndependentSet, allowance: int) -> int:
+def grow(space: Space, graph: CloseGraph, current: IndependentSet, allowance: int) -> int:
     """The first pass over `order` counts no iterations."""
-    state, counters, made, entering = chosen.state, chosen.counters, 0, -1
+    state, counters, made, entering = current.state, current.counters, 0, -1
     state.work, vertex = 0, -1
     while entering >= 0 or (state.work < SLICE and made < allowance):
         if entering < 0:
-            made += counters.placed == len(chosen.order)
-            entering = vertex = _next_to_enter(chosen)
+            made += counters.placed == len(current.order)
+            entering = vertex = _next_to_enter(current)
             if entering < 0:
                 continue
-        first, last = _neighbours(space, graph, chosen, vertex)
+        first, last = _neighbours(space, graph, current, vertex)
         state.work += 30 + 3 * (last - first)
-        if chosen.close[vertex] and vertex == entering:
-            while first < last and not chosen.member[graph.edges[first]]:
+        if current.close[vertex] and vertex == entering:
+            while first < last and not current.chosen[graph.edges[first]]:
                 first += 1
             entering, vertex = (entering, graph.edges[first]) if first < last else (-1, -1)
         else:
-            _flip(chosen, vertex, graph.edges[first:last])
+            _flip(current, vertex, graph.edges[first:last])
             entering = vertex = -1 if vertex == entering else entering
     return made
 
 
 @inline
-def _next_to_enter(chosen: IndependentSet) -> int:
-    state, counters, lengths = chosen.state, chosen.counters, chosen.lengths
+def _next_to_enter(current: IndependentSet) -> int:
+    state, counters, lengths = current.state, current.counters, current.lengths
     state.work += 5
-    if counters.placed < len(chosen.order):
-        vertex = chosen.order[counters.placed]
+    if counters.placed < len(current.order):
+        vertex = current.order[counters.placed]
         counters.placed += 1
-        return -1 if chosen.member[vertex] or chosen.close[vertex] else vertex
+        return -1 if current.chosen[vertex] or current.close[vertex] else vertex
     if lengths[0]:
         counters.stalled = 0
-        return chosen.lists[0, below(state, lengths[0])]
+        return current.lists[0, below(state, lengths[0])]
     counters.stalled += 1
     if counters.stalled <= PATIENCE * lengths[1] << min(max(state.best - counters.size, 0), 4):
-        return chosen.lists[1, below(state, lengths[1])]
+        return current.lists[1, below(state, lengths[1])]
     if counters.size > state.best:
         state.best = counters.size
-        for vertex in range(len(chosen.member)):
-            chosen.best[vertex] = chosen.member[vertex]
-    counters.stalled, vertex = 0, below(state, len(chosen.member))
-    return -1 if chosen.member[vertex] else vertex
+        for vertex in range(len(current.chosen)):
+            current.best[vertex] = current.chosen[vertex]
+    counters.stalled, vertex = 0, below(state, len(current.chosen))
+    return -1 if current.chosen[vertex] else vertex
 
 
 @inline
-def _flip(chosen: IndependentSet, vertex: int, neighbours: np.ndarray) -> None:
-    change = -1 if chosen.member[vertex] else 1
-    chosen.member[vertex] = change > 0
-    chosen.counters.size += change
+def _flip(current: IndependentSet, vertex: int, neighbours: np.ndarray) -> None:
+    change = -1 if current.chosen[vertex] else 1
+    current.chosen[vertex] = change > 0
+    current.counters.size += change
     if change > 0:
-        _unlist(chosen, vertex, 0)
-    elif chosen.close[vertex] < 2:
-        _list(chosen, vertex, chosen.close[vertex])
+        _unlist(current, vertex, 0)
+    elif current.close[vertex] < 2:
+        _list(current, vertex, current.close[vertex])
     for other in neighbours:
-        count = chosen.close[np.uint32(other)]
-        chosen.close[np.uint32(other)] = count + change
-        if count < 2 and not chosen.member[other]:
-            _unlist(chosen, other, count)
-        if count + change < 2 and not chosen.member[other]:
-            _list(chosen, other, count + change)
+        count = current.close[np.uint32(other)]
+        current.close[np.uint32(other)] = count + change
+        if count < 2 and not current.chosen[other]:
+            _unlist(current, other, count)
+        if count + change < 2 and not current.chosen[other]:
+            _list(current, other, count + change)
 
 
 @inline
-def _list(chosen: IndependentSet, vertex: int, count: int) -> None:
-    chosen.lists[count, chosen.lengths[count]], chosen.place[vertex] = vertex, chosen.lengths[count]
-    chosen.lengths[count] += 1
+def _list(current: IndependentSet, vertex: int, count: int) -> None:
+    current.lists[count, current.lengths[count]], current.place[vertex] = vertex, current.lengths[count]
+    current.lengths[count] += 1
 
 
 @inline
-def _unlist(chosen: IndependentSet, vertex: int, count: int) -> None:
-    chosen.lengths[count] -= 1
-    last = chosen.lists[count, chosen.lengths[count]]
-    chosen.lists[count, chosen.place[vertex]], chosen.place[last] = last, chosen.place[vertex]
+def _unlist(current: IndependentSet, vertex: int, count: int) -> None:
+    current.lengths[count] -= 1
+    last = current.lists[count, current.lengths[count]]
+    current.lists[count, current.place[vertex]], current.place[last] = last, current.place[vertex]
 
 
 @inline
-def _neighbours(space: Space, graph: CloseGraph, chosen: IndependentSet, vertex: int) -> tuple[int, int]:
-    spans, n, end = graph.spans, len(graph.spans), chosen.counters.listed
+def _neighbours(space: Space, graph: CloseGraph, current: IndependentSet, vertex: int) -> tuple[int, int]:
+    spans, n, end = graph.spans, len(graph.spans), current.counters.listed
     if spans[vertex, 0] < 0:
         if end + n > len(graph.edges):
-            end = chosen.counters.kept
+            end = current.counters.kept
             for other in range(n):
                 spans[other, 0] = -1 if spans[other, 1] > end else spans[other, 0]
         spans[vertex, 0], leaf = end, 0
@@ -142,9 +142,9 @@ def _neighbours(space: Space, graph: CloseGraph, chosen: IndependentSet, vertex:
                 for j in range(len(out) if any_below(out, graph.threshold) else 0):
                     graph.edges[end] = leaf * LEAF + j
                     end += (out[j] < graph.threshold) & (leaf * LEAF + j != vertex)
-                chosen.state.work += int(LEAF * graph.cost)
+                current.state.work += int(LEAF * graph.cost)
             leaf += 1
-        spans[vertex, 1] = chosen.counters.listed = end
+        spans[vertex, 1] = current.counters.listed = end
     return spans[vertex, 0], spans[vertex, 1]
 
 

@@ -1,8 +1,8 @@
-"""An item's key: its potential, the sum of its weights to the members, plus the middle of one of four bands.
+"""An item's key: its potential, the sum of its weights to the subset, plus the middle of one of four bands.
 
 The bands split the integer range:
 
-    free members  <  barred outsiders  <  0  <=  held members  <  free outsiders
+    free chosen  <  barred outsiders  <  0  <=  held chosen  <  free outsiders
 
 So the signed minimum and maximum of the keys are the best free items to drop and to add, and the unsigned
 ones are the best tabu items, for aspiration.
@@ -15,7 +15,7 @@ import numpy as np
 from autotune.kernels.jit import inline
 from autotune.kernels.lanes import width
 
-MEMBER, BARRED, HELD, OUTSIDER = -3, -1, 1, 3  # the bands' middles, in units of `reach`
+CHOSEN, BARRED, HELD, OUTSIDER = -3, -1, 1, 3  # the bands' middles, in units of `reach`
 NOTHING = -(1 << 62)  # below every value and gain
 
 

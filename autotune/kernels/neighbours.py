@@ -27,7 +27,7 @@ def first_swap_above(walk: Walk, m: int, bar: int, record: int, tabu: np.ndarray
     Only pairs that might gain enough are tried. `state.tested` grows by the number of neighbours that
     a random scan of all of them would have tested on the way.
     """
-    state, items, n = walk.state, walk.items, len(walk.member)
+    state, items, n = walk.state, walk.items, len(walk.chosen)
     leaving, entering = gather_free(walk, max(state.high - state.low - state.least - bar - 1, 0))
     pairs, a, b = leaving * entering, 0, 0
     state.work += leaving + entering
@@ -56,7 +56,7 @@ def first_swap_above(walk: Walk, m: int, bar: int, record: int, tabu: np.ndarray
 @inline
 def top_swaps(walk: Walk, top: np.ndarray, tabu: np.ndarray) -> int:
     """Fill the rows of `top` with the best swaps of free items, best first. Returns how many there are."""
-    state, items, n, last = walk.state, walk.items, len(walk.member), len(top) - 1
+    state, items, n, last = walk.state, walk.items, len(walk.chosen), len(top) - 1
     widest = state.high - state.low - state.least - NOTHING // 2
     window = int(state.window)
     while True:

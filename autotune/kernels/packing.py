@@ -1,6 +1,6 @@
-"""Max-min as circle packing: aim above the best distance, and minimise the members' squared overlaps.
+"""Max-min as circle packing: aim above the best distance, and minimise the chosen items' squared overlaps.
 
-Distances are raw. An iteration tries to move one member to one of its neighbours, or perturbs the subset.
+Distances are raw. An iteration tries to move a chosen item to a neighbour, or perturbs the subset.
 """
 
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from autotune.kernels.state import SearchState, below, may_go_on, uniform
 SETTLING, EXPLORING, REFINING = range(3)
 REFINEMENTS = 3
 LAST_SLACK = 1e-9  # of the last refinement, which only asks for more than the best
-DISTURBED = 1.15  # times the aim: members within this distance of a move are tried again
+DISTURBED = 1.15  # times the aim: chosen items within this distance of a move are tried again
 LEVELS = np.dtype(
     [(name, np.float64) for name in ("best", "aim", "energy")]
     + [(name, np.int64) for name in ("phase", "head", "waiting")],
@@ -27,7 +27,7 @@ class Neighbours(NamedTuple):
     fine: np.ndarray  # each item's nearest items
     parent: np.ndarray  # its nearest row of `coarse`
     coarse: np.ndarray  # for each item of a well-spread sample, its neighbours in ever smaller samples
-    spots: np.ndarray  # well-spread items, among which a member may jump
+    spots: np.ndarray  # well-spread items, among which a chosen item may jump
 
 
 class PackingRule(NamedTuple):
@@ -36,20 +36,20 @@ class PackingRule(NamedTuple):
     jump_rate: float
     jump_samples: int
     fine_rate: float  # the chance that a step aside is at the finest scale
-    moved: int  # the most members that a perturbation moves
+    moved: int  # the most chosen items that a perturbation moves
     perturbations: int
     power: int = 0  # a raw distance is a metric to this power; 0 where it may be no metric
     least_scale: float = 0.0  # stands for the best distance in the aim, where that is near 0
 
 
 class Packing(NamedTuple):
-    trial: Targets  # the members, and then the forced items
-    member: np.ndarray
+    trial: Targets  # the chosen items, and then the forced items
+    chosen: np.ndarray
     current: np.ndarray
     best: np.ndarray
     queue: np.ndarray  # a ring of the places in `trial` to try
     queued: np.ndarray
-    options: Targets  # scratch: where a member may go
+    options: Targets  # scratch: where a chosen item may go
     energies: np.ndarray  # scratch: for each option, and then as many distances
     distances: np.ndarray  # scratch: to each item of `trial`
     levels: Any  # a record of LEVELS
@@ -131,7 +131,7 @@ def _smallest(space: Space, packing: Packing) -> float:
 
 @inline
 def _aim(packing: Packing, rule: PackingRule, slack: float) -> None:
-    """Start a descent in which every member is tried."""
+    """Start a descent in which every chosen item is tried."""
     packing.levels.aim = _above(packing, rule, slack)
     for place in range(len(packing.current)):
         _enqueue(packing, place)
@@ -160,7 +160,7 @@ def _relocate(space: Space, packing: Packing, neighbours: Neighbours, rule: Pack
         levels.waiting - 1,
     )
     packing.queued[place], item = False, packing.trial.items[place]
-    _measure_member(space, packing, place)
+    _measure_chosen(space, packing, place)
     energy = 0.0
     for distance in packing.distances:
         energy += max(levels.aim - distance, 0.0) ** 2
@@ -176,7 +176,7 @@ def _relocate(space: Space, packing: Packing, neighbours: Neighbours, rule: Pack
 
 
 @inline
-def _measure_member(space: Space, packing: Packing, place: int) -> None:
+def _measure_chosen(space: Space, packing: Packing, place: int) -> None:
     measure(space, packing.trial.items[place], packing.trial, 0, packing.distances)
     packing.distances[place] = np.inf
     packing.state.work += 50 + 2 * len(packing.distances)
@@ -186,7 +186,7 @@ def _measure_member(space: Space, packing: Packing, place: int) -> None:
 def _best_option(
     space: Space, packing: Packing, rule: PackingRule, item: int, count: int, limit: float, away: bool
 ) -> int:
-    """The outsider with the least energy below `limit`, or -1. `distances` are those of the member `item`."""
+    """The outsider with the least energy below `limit`, or -1. `distances` are those of `item`."""
     aim, energies, row = packing.levels.aim, packing.energies[:count], packing.energies[count : 2 * count]
     measure(space, item, packing.options, 0, row)
     radius = 0.0
@@ -205,20 +205,20 @@ def _best_option(
             packing.state.work += 20 + count
     best = -1
     for k in range(count):
-        if energies[k] < limit and not packing.member[packing.options.items[k]]:
+        if energies[k] < limit and not packing.chosen[packing.options.items[k]]:
             best, limit = packing.options.items[k], energies[k]
     return best
 
 
 @inline
 def _move(space: Space, packing: Packing, place: int, item: int) -> None:
-    """`distances` are those of the member that leaves."""
+    """`distances` are those of the chosen item that leaves."""
     aim = packing.levels.aim
-    packing.member[packing.trial.items[place]], packing.member[item] = False, True
+    packing.chosen[packing.trial.items[place]], packing.chosen[item] = False, True
     set_target(space, packing.trial, place, item)
     for side in range(2):
         if side:
-            _measure_member(space, packing, place)
+            _measure_chosen(space, packing, place)
         for other in range(len(packing.current)):
             if packing.distances[other] < (aim if side else aim + (DISTURBED - 1) * abs(aim)):
                 _enqueue(packing, other)
@@ -228,22 +228,22 @@ def _move(space: Space, packing: Packing, place: int, item: int) -> None:
 @inline
 def _restore(space: Space, packing: Packing) -> None:
     for place in range(len(packing.current)):
-        packing.member[packing.trial.items[place]] = False
+        packing.chosen[packing.trial.items[place]] = False
     for place in range(len(packing.current)):
-        packing.member[packing.current[place]] = True
+        packing.chosen[packing.current[place]] = True
         set_target(space, packing.trial, place, packing.current[place])
 
 
 @inline
 def _perturb(space: Space, packing: Packing, neighbours: Neighbours, rule: PackingRule) -> None:
-    """Go back to `current`, and let a few members jump to the emptiest of some spots, or step aside."""
+    """Go back to `current`, and let a few chosen items jump to the emptiest of some spots, or step aside."""
     state, m = packing.state, len(packing.current)
     _restore(space, packing)
     packing.levels.phase, packing.levels.aim = EXPLORING, _above(packing, rule, rule.slack)
     for _ in range(1 + below(state, rule.moved)):
         place = below(state, m)
         item = target = packing.trial.items[place]
-        _measure_member(space, packing, place)
+        _measure_chosen(space, packing, place)
         if uniform(state) < rule.jump_rate:
             for k in range(rule.jump_samples):
                 set_target(space, packing.options, k, neighbours.spots[below(state, len(neighbours.spots))])
@@ -253,5 +253,5 @@ def _perturb(space: Space, packing: Packing, neighbours: Neighbours, rule: Packi
             for _ in range(2):
                 near = neighbours.fine[target] if finely else neighbours.coarse[neighbours.parent[target]]
                 target = near[below(state, len(near))]
-        if target >= 0 and not packing.member[target]:
+        if target >= 0 and not packing.chosen[target]:
             _move(space, packing, place, target)

@@ -28,7 +28,7 @@ def pair_tabu(walk: Walk, rule: PairRule, record: int, allowance: int) -> int:
         tabu = rule.recent[: 0 if state.descending else min(state.move, len(rule.recent))]
         if state.descending and rule.eager:
             gain, leave, enter = NOTHING, 0, 0
-            state.tested += rule.m * (len(walk.member) - rule.m)
+            state.tested += rule.m * (len(walk.chosen) - rule.m)
         else:
             bar = 0 if rule.eager else record - state.value
             gain, leave, enter = first_swap_above(walk, rule.m, bar, record, tabu)

@@ -19,7 +19,7 @@ class Counts(NamedTuple):
     groups: np.ndarray  # each cell's groups, filled up with a last one that has no bounds
     low: np.ndarray
     high: np.ndarray
-    members: np.ndarray  # how many each group has
+    sizes: np.ndarray  # how many each group has
     penalty: np.ndarray
     step: np.ndarray  # scratch: for each group, and then for each cell, what a flip adds to the penalties
     cost: np.ndarray
@@ -27,15 +27,15 @@ class Counts(NamedTuple):
 
 @inline
 def _breach(counts: Counts, group: int, change: int) -> int:
-    members = counts.members[group] + change
-    return max(counts.low[group] - members, members - counts.high[group], 0)
+    sizes = counts.sizes[group] + change
+    return max(counts.low[group] - sizes, sizes - counts.high[group], 0)
 
 
 @inline
 def price(counts: Counts, change: int) -> float:
     """Set each cell's `cost` for one item more (+1) or fewer (-1). Returns the penalties that are due now."""
     due = 0.0
-    for group in range(len(counts.members)):
+    for group in range(len(counts.sizes)):
         now = _breach(counts, group, 0)
         counts.step[group] = counts.penalty[group] * (_breach(counts, group, change) - now)
         due += counts.penalty[group] * now
@@ -51,16 +51,16 @@ def price(counts: Counts, change: int) -> float:
 def count_in(counts: Counts, item: int, change: int) -> None:
     """Note that an item has entered (+1) or left (-1)."""
     for k in range(counts.groups.shape[1]):
-        counts.members[counts.groups[counts.cell[item], k]] += change
+        counts.sizes[counts.groups[counts.cell[item], k]] += change
 
 
 @inline
 def adapt_penalties(counts: Counts) -> bool:
     """Returns whether every quota is met."""
     met = True
-    for group in range(len(counts.members)):
+    for group in range(len(counts.sizes)):
         if _breach(counts, group, 0):
             counts.penalty[group], met = min(counts.penalty[group] * RISE, MAX_PENALTY), False
-    for group in range(len(counts.members) if met else 0):
+    for group in range(len(counts.sizes) if met else 0):
         counts.penalty[group] = max(counts.penalty[group] * FALL, MIN_PENALTY)
     return met

@@ -20,16 +20,16 @@ def _resume(walk: MaxMinWalk) -> bool:
 @kernel
 def construct(walk: MaxMinWalk, share: float, allowance: int) -> int:
     """From a random item, add the farthest of a random `share` of the outsiders until the subset is full."""
-    state, n, made = walk.state, len(walk.member), 0
+    state, n, made = walk.state, len(walk.chosen), 0
     if _resume(walk):
         walk.value[0] = -np.inf
         for i in range(n):
-            walk.member[i], walk.nearest[i], walk.total[i] = False, np.inf, 0
+            walk.chosen[i], walk.nearest[i], walk.total[i] = False, np.inf, 0
     while may_go_on(state, made, allowance):
         best, item = -1, below(state, n)
         for _ in range(n):  # the first outsider is always in the sample
             item = item + 1 if item + 1 < n else 0
-            if not walk.member[item] and (
+            if not walk.chosen[item] and (
                 best < 0 or (walk.nearest[item] > walk.nearest[best] and uniform(state) < share)
             ):
                 best = item
@@ -44,11 +44,11 @@ def construct(walk: MaxMinWalk, share: float, allowance: int) -> int:
 
 @kernel
 def descend(walk: MaxMinWalk, allowance: int) -> int:
-    """Swap a member of a closest pair for the first outsider that is in none, until there is no such swap.
+    """Swap an item of a closest pair for the first outsider that is in none, until there is no such swap.
 
     Each swap raises the value or leaves fewer closest pairs. `walk.value` must be the present subset's.
     """
-    state, n, m, made = walk.state, len(walk.member), len(walk.queue), 0
+    state, n, m, made = walk.state, len(walk.chosen), len(walk.queue), 0
     _resume(walk)
     while may_go_on(state, made, allowance):
         place = state.move % m
@@ -58,7 +58,7 @@ def descend(walk: MaxMinWalk, allowance: int) -> int:
             item = below(state, n)
             for _ in range(n):
                 item = item + 1 if item + 1 < n else 0
-                if walk.nearest[item] > walk.value[0] and not walk.member[item]:
+                if walk.nearest[item] > walk.value[0] and not walk.chosen[item]:
                     enter = item
                     break
             _add(walk, place, enter)
@@ -72,7 +72,7 @@ def descend(walk: MaxMinWalk, allowance: int) -> int:
 
 @kernel
 def relink(walk: MaxMinWalk, guide: np.ndarray, steps: int, allowance: int) -> int:
-    """Move towards `guide`: drop the most crowded member that it lacks, and add its farthest item.
+    """Move towards `guide`: drop the most crowded chosen item that it lacks, and add its farthest item.
 
     The best of the operation is the best subset after the first. `steps` is at most the swaps to `guide`.
     """
@@ -86,7 +86,7 @@ def relink(walk: MaxMinWalk, guide: np.ndarray, steps: int, allowance: int) -> i
                 place = k
         _drop(walk, place)
         for item in range(len(guide)):
-            if guide[item] and not walk.member[item] and (enter < 0 or nearest[item] > nearest[enter]):
+            if guide[item] and not walk.chosen[item] and (enter < 0 or nearest[item] > nearest[enter]):
                 enter = item
         _add(walk, place, enter)
         _keep_if_best(walk)

@@ -2,7 +2,7 @@
 
 The extreme potentials come from a tournament. For each band, every 64 items have an upper bound on their best
 score, and so does every 64 of those. A bound is raised at once, and lowered only when it would win. An
-outsider's score is its potential, and a member's the negative of that.
+outsider's score is its potential, and a chosen item's the negative of that.
 
 Lists of candidates are cut short, and the gain from a negative edge within a swap is not looked for. So a
 move is always a good one, but unlike on a matrix not always a best one.
@@ -14,7 +14,7 @@ import numpy as np
 
 from autotune.kernels import lanes
 from autotune.kernels.jit import inline, signed
-from autotune.kernels.keys import BARRED, HELD, MEMBER, NOTHING, OUTSIDER, potential, reach
+from autotune.kernels.keys import BARRED, CHOSEN, HELD, NOTHING, OUTSIDER, potential, reach
 from autotune.kernels.lanes import BLOCK, between, load, lowest, splat, width
 from autotune.kernels.state import SearchState, below
 
@@ -33,7 +33,7 @@ class SparseWalk(NamedTuple):
     weights: Graph
     floor: np.ndarray
     key: np.ndarray
-    member: np.ndarray
+    chosen: np.ndarray
     best: np.ndarray
     items: np.ndarray
     marks: np.ndarray
@@ -73,9 +73,9 @@ def sweep(walk: SparseWalk, leave: int, enter: int) -> None:
             walk.key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]
             raise_bounds(walk, graph.neighbours[edge])
         state.work += 200 + 6 * (graph.starts[item + 1] - graph.starts[item])
-    for band in range(MEMBER, OUTSIDER + 1, 2):
+    for band in range(CHOSEN, OUTSIDER + 1, 2):
         score = max(best_score(walk, band), -unit)
-        if band == MEMBER:
+        if band == CHOSEN:
             state.low = -score
         elif band == HELD:
             state.held_low = -score
@@ -127,7 +127,7 @@ def _measure_block(walk: SparseWalk, block: int) -> None:
     least, most = lanes.smallest(low), lanes.largest(high)
     first, last, empty = lanes.smallest_unsigned(held), lanes.largest_unsigned(barred), -2 * unit
     bounds = walk.block_bounds
-    bounds[_row(MEMBER), block] = MEMBER * unit - least if least < -2 * unit else empty
+    bounds[_row(CHOSEN), block] = CHOSEN * unit - least if least < -2 * unit else empty
     bounds[_row(OUTSIDER), block] = most - OUTSIDER * unit if most >= 2 * unit else empty
     bounds[_row(HELD), block] = HELD * unit - first if 0 <= first < 2 * unit - 1 else empty
     bounds[_row(BARRED), block] = last - BARRED * unit if -2 * unit <= last < 0 else empty
@@ -168,24 +168,24 @@ def note_flip(walk: SparseWalk, item: int) -> None:
 def save_best(walk: SparseWalk) -> None:
     if walk.state.flipped < len(walk.journal):
         for k in range(walk.state.flipped):
-            walk.best[walk.journal[k]] = walk.member[walk.journal[k]]
+            walk.best[walk.journal[k]] = walk.chosen[walk.journal[k]]
     else:
-        for i in range(len(walk.member)):
-            walk.best[i] = walk.member[i]
+        for i in range(len(walk.chosen)):
+            walk.best[i] = walk.chosen[i]
     walk.state.flipped = 0
 
 
 @inline
 def gather_free(walk: SparseWalk, window: int) -> tuple[int, int]:
     """The best first, so that a list which is cut short has them. The widest window lists all."""
-    state, n, most = walk.state, len(walk.member), -NOTHING if window >= -NOTHING else MOST_LISTED
+    state, n, most = walk.state, len(walk.chosen), -NOTHING if window >= -NOTHING else MOST_LISTED
     window, leaving, entering = min(window, 2 * reach(walk.key)), 0, n
     for turn in range(4 if window else 2):
         near, far = (0, 0) if turn < 2 else (1, window)
         if turn & 1:
             entering = gather(walk, OUTSIDER, state.high - far, state.high - near, entering, most)
         else:
-            leaving = gather(walk, MEMBER, state.low + near, state.low + far, leaving, most)
+            leaving = gather(walk, CHOSEN, state.low + near, state.low + far, leaving, most)
     return leaving, entering - n
 
 

@@ -21,7 +21,7 @@ _FIELDS = (
     "improved_at",  # the move that gave `best`
     "value",  # of the present subset
     "best",  # the best value in this operation
-    "low",  # the lowest potential of a member that is free to leave
+    "low",  # the lowest potential of a chosen item that is free to leave
     "high",  # the highest potential of an outsider that is free to enter
     "held_low",  # bounds on the same two among tabu items, which `measure_tabu` makes exact
     "barred_high",

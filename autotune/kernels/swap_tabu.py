@@ -28,7 +28,7 @@ def swap_tabu(walk: Walk, rule: SwapRule, allowance: int) -> int:
         wait = rule.tenure * (step & -step)  # 1, 2, 1, 4, 1, 2, 1, 8, 1, 2, 1, 4, 1, 2, 1
         cross(walk, leave, True)
         cross(walk, enter, True)
-        free_after(walk, leave, capped(state, wait, len(walk.member) - rule.m))
+        free_after(walk, leave, capped(state, wait, len(walk.chosen) - rule.m))
         free_after(walk, enter, capped(state, int(wait * rule.entry_share), rule.m))
         free_due(walk)
         sweep(walk, leave, enter)

@@ -2,7 +2,7 @@
 
 from autotune.kernels.jit import inline
 from autotune.kernels.state import SearchState, below
-from autotune.kernels.walk import MEMBER, OUTSIDER, WHEEL, Walk, set_band
+from autotune.kernels.walk import CHOSEN, OUTSIDER, WHEEL, Walk, set_band
 
 
 @inline
@@ -16,7 +16,7 @@ def capped(state: SearchState, tenure: int, side: int) -> int:
 def free_after(walk: Walk, item: int, tenure: int) -> None:
     """Have the tabu that this move has put on an item end after `tenure` further moves."""
     wheel, move = walk.wheel, walk.state.move
-    entry, slot = WHEEL + 4 * (move & WHEEL - 1) + 2 * walk.member[item], move + tenure & WHEEL - 1
+    entry, slot = WHEEL + 4 * (move & WHEEL - 1) + 2 * walk.chosen[item], move + tenure & WHEEL - 1
     wheel[entry], wheel[entry + 1], wheel[slot] = item, wheel[slot], entry
     walk.free_at[item] = move + tenure
 
@@ -29,4 +29,4 @@ def free_due(walk: Walk) -> None:
     while entry:
         item, entry = wheel[entry], wheel[entry + 1]
         if walk.free_at[item] == move:  # else aspiration has moved it again since
-            set_band(walk, item, MEMBER if walk.member[item] else OUTSIDER)
+            set_band(walk, item, CHOSEN if walk.chosen[item] else OUTSIDER)

@@ -9,7 +9,7 @@ import numpy as np
 
 from autotune.kernels import lanes, sparse_walk
 from autotune.kernels.jit import by_class, inline, signed
-from autotune.kernels.keys import BARRED, HELD, MEMBER, NOTHING, OUTSIDER, potential, potential_limit, reach
+from autotune.kernels.keys import BARRED, CHOSEN, HELD, NOTHING, OUTSIDER, potential, potential_limit, reach
 from autotune.kernels.lanes import BLOCK, aligned, load, padded, splat, store, width
 from autotune.kernels.sparse_walk import SparseWalk
 from autotune.kernels.state import SearchState, new_state
@@ -23,8 +23,8 @@ class Walk(NamedTuple):
     weights: np.ndarray  # a padded row for each item, and then one of zeros
     floor: np.ndarray  # each item's smallest weight
     key: np.ndarray
-    member: np.ndarray
-    best: np.ndarray  # the members when the value was `state.best`
+    chosen: np.ndarray
+    best: np.ndarray  # the chosen items when the value was `state.best`
     items: np.ndarray  # scratch: candidates to leave and, in the second half, to enter
     marks: np.ndarray  # scratch: a bit for each item
     listed: np.ndarray  # scratch: candidates to enter, each with its potential
@@ -44,12 +44,12 @@ def row_length(n: int) -> int:
 
 
 def new_buffers(n: int, key_type: Any, rng: np.random.Generator) -> dict[str, Any]:
-    """The fields of both kinds of walk. A key past n is that of a held member, never worth dropping."""
+    """The fields of both kinds of walk. A key past n is that of a held chosen item, never worth dropping."""
     key = aligned((row_length(n),), key_type)
     key[:] = (HELD + 1) * (potential_limit(key_type) + 2) - 1
     return {
         "key": key,
-        "member": np.zeros(n, np.bool_),
+        "chosen": np.zeros(n, np.bool_),
         "best": np.zeros(n, np.bool_),
         "items": np.zeros(2 * n + 1, np.uint32),
         "marks": aligned((padded(row_length(n) // BLOCK),), np.int64),
@@ -74,8 +74,8 @@ def new_walk(
 
 def empty(walk: Walk) -> None:
     """Make the subset the empty one."""
-    walk.key[: len(walk.member)] = OUTSIDER * (potential_limit(walk.key.dtype) + 2)
-    walk.member[:] = False
+    walk.key[: len(walk.chosen)] = OUTSIDER * (potential_limit(walk.key.dtype) + 2)
+    walk.chosen[:] = False
     walk.state["value"], walk.state["done"] = 0, True
 
 
@@ -94,7 +94,7 @@ def _sweep(walk: Walk, leave: int, enter: int) -> None:
         store(walk.ends, place, least)
         store(walk.ends, len(walk.ends) // 2 + place, most)
         low, high = lanes.smaller(low, least), lanes.larger(high, most)
-    state.low = lanes.smallest(low) - MEMBER * unit
+    state.low = lanes.smallest(low) - CHOSEN * unit
     state.high = lanes.largest(high) - OUTSIDER * unit
     state.held_low = max(state.held_low - state.spread, -unit)
     state.barred_high = min(state.barred_high + state.spread, unit)
@@ -130,8 +130,8 @@ def _weight(walk: Walk, first: int, second: int) -> int:
 
 
 def _save_best(walk: Walk) -> None:
-    for i in range(len(walk.member)):
-        walk.best[i] = walk.member[i]
+    for i in range(len(walk.chosen)):
+        walk.best[i] = walk.chosen[i]
 
 
 def _nothing_for_item(walk: Walk, item: int) -> None:
@@ -165,8 +165,8 @@ def gain(walk: AnyWalk, leave: int, enter: int) -> int:
 @inline
 def cross(walk: AnyWalk, item: int, tabu: bool) -> None:
     """Put an item on the other side. A sweep must follow."""
-    walk.member[item] = entering = not walk.member[item]
-    set_band(walk, item, (HELD if tabu else MEMBER) if entering else (BARRED if tabu else OUTSIDER))
+    walk.chosen[item] = entering = not walk.chosen[item]
+    set_band(walk, item, (HELD if tabu else CHOSEN) if entering else (BARRED if tabu else OUTSIDER))
     _note_flip(walk, item)
 
 
@@ -180,8 +180,8 @@ def swap(walk: AnyWalk, leave: int, enter: int, tabu: bool) -> None:
 
 @inline
 def flip(walk: AnyWalk, item: int) -> None:
-    """Add an outsider, or drop a member."""
-    entering, zeros = not walk.member[item], len(walk.member)
+    """Add an outsider, or drop a chosen item."""
+    entering, zeros = not walk.chosen[item], len(walk.chosen)
     walk.state.value += potential(walk.key, item) * (1 if entering else -1)
     cross(walk, item, False)
     sweep(walk, zeros if entering else item, item if entering else zeros)
@@ -202,11 +202,11 @@ def resume(walk: AnyWalk) -> None:
     state.work = 0
     if state.done:
         state.done = state.move = state.tested = state.descending = 0
-        for i in range(len(walk.member)):
-            key[i] = potential(key, i) + (MEMBER if walk.member[i] else OUTSIDER) * unit
+        for i in range(len(walk.chosen)):
+            key[i] = potential(key, i) + (CHOSEN if walk.chosen[i] else OUTSIDER) * unit
         for slot in range(WHEEL):
             walk.wheel[slot] = 0
         _note_all(walk)
-        sweep(walk, len(walk.member), len(walk.member))
+        sweep(walk, len(walk.chosen), len(walk.chosen))
         state.best = NOTHING
         keep_if_best(walk)

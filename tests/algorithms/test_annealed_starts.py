@@ -26,9 +26,9 @@ def test_flips_on_a_matrix_keep_the_potentials_and_freeze_where_none_pays(spread
         rule = AnnealingRule(5000, float(temperature), stiffness, 0.0)
         while anneal(walk, chain, rule, 10**6) and not walk.state["done"]:
             pass
-        assert np.array_equal(potentials(walk), w @ walk.member)
-    excess, signs = walk.member.sum() - m, np.where(walk.member, -1, 1)
-    gains = signs * (w @ walk.member) - stiffness * ((excess + signs) ** 2 - excess**2) / 2
+        assert np.array_equal(potentials(walk), w @ walk.chosen)
+    excess, signs = walk.chosen.sum() - m, np.where(walk.chosen, -1, 1)
+    gains = signs * (w @ walk.chosen) - stiffness * ((excess + signs) ** 2 - excess**2) / 2
     assert chain["excess"] == excess and gains.max() <= 0
 
 

@@ -43,6 +43,6 @@ def test_a_job_goes_on_from_a_better_subset_of_another():
     assert run.better_elsewhere(poor.value) is None
     run.cooperates = True
     assert (
-        ThresholdSearch(run, wait=1, stay=0, jitter=1, patience=1).climb(poor.member, poor)[1].value
+        ThresholdSearch(run, wait=1, stay=0, jitter=1, patience=1).climb(poor.chosen, poor)[1].value
         >= good.value
     )

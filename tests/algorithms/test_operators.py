@@ -25,7 +25,7 @@ def new_run(n, m):
 
 
 def plain_scores(members, rule):
-    sets = [set(np.flatnonzero(each.member)) for each in members]
+    sets = [set(np.flatnonzero(each.chosen)) for each in members]
     apart = [[len(a - b) for b in sets if b is not a] for a in sets]
     columns = [each.value for each in members], list(map(min if rule is by_range else sum, apart))
     if rule is by_rank:
@@ -128,7 +128,7 @@ def test_with_a_full_sample_a_swap_of_couples_is_the_best_drop_and_the_best_add(
         for _ in range(10):
             search.move_to(start := run.random_subset())
             search.apply(swap_couples, 1, 300)
-            moves.append((np.flatnonzero(start), set(np.flatnonzero(search.walk.member))))
+            moves.append((np.flatnonzero(start), set(np.flatnonzero(search.walk.chosen))))
 
     def value(items):
         return truth.value(d, items)

@@ -37,7 +37,7 @@ def test_the_value_stays_exact_and_other_runs_keep_their_floors(share, truth):
     instance = autotune.load(d, 30, metric="precomputed")
     floors = weigh(instance).floor.copy()
     search, _ = searched(instance, share, 500)
-    for member, total in (search.walk.member, "value"), (search.walk.best, "best"):
+    for member, total in (search.walk.chosen, "value"), (search.walk.best, "best"):
         assert member.sum() == 30
         assert search.value(int(search.walk.state[total])) == d[member][:, member].sum() / 2
     assert np.array_equal(weigh(instance).floor, floors)

@@ -50,8 +50,8 @@ def test_the_descent_never_worsens_and_leaves_no_closest_pair_that_one_swap_coul
         start = search.move_to(search.run.random_subset(), M)
         found = search.improve(relinking.descend)
         end = set(search.walk.queue.tolist())
-        assert merit(d, end) >= merit(d, np.flatnonzero(start.member))
-        assert found.value == merit(d, end)[0] == merit(d, np.flatnonzero(found.member))[0]
+        assert merit(d, end) >= merit(d, np.flatnonzero(start.chosen))
+        assert found.value == merit(d, end)[0] == merit(d, np.flatnonzero(found.chosen))[0]
         for leave in (i for i in end if d[i, list(end - {i})].min() == found.value):
             assert all(d[j, list(end - {leave})].min() <= found.value for j in set(range(N)) - end)
 
@@ -62,7 +62,7 @@ def test_each_step_of_a_path_is_one_swap_nearer_to_the_guide(search):
     search.move_to(start, M)
     for step in range(1, apart + 1):
         assert relinking.relink(search.walk, guide, apart, 1) == 1
-        assert ((search.walk.member & ~guide).sum(), search.walk.member.sum()) == (apart - step, M)
+        assert ((search.walk.chosen & ~guide).sum(), search.walk.chosen.sum()) == (apart - step, M)
         values.append(merit(search.run.instance.matrix, search.walk.queue)[0])
     assert search.walk.state["done"] and search.walk.value[0] == max(values)
 
@@ -89,7 +89,7 @@ def test_centres_stay_their_clusters_means_and_combine_by_entropy():
     for each in offered[12:]:
         model.offer(each)
     assert sorted(each.value for each in model.members) == sorted(each.value for each in offered)[-12:]
-    flags, labels = np.array([each.member for each in model.members]), np.array(model.labels)
+    flags, labels = np.array([each.chosen for each in model.members]), np.array(model.labels)
     centres = [flags[labels == k].mean(axis=0) for k in range(3)]
     assert np.array([model.centre(k) for k in range(3)]) == pytest.approx(np.array(centres))
     rests = [flags[labels != k].mean(axis=0) for k in (0, 2)]

@@ -47,26 +47,26 @@ class Plain:
 
     @property
     def potential(self):
-        return self.w @ self.walk.member
+        return self.w @ self.walk.chosen
 
     @property
     def value(self):
-        return self.potential[self.walk.member].sum() // 2
+        return self.potential[self.walk.chosen].sum() // 2
 
     def gains(self):
         """By leaving and entering item; far below zero where that is no swap."""
-        member, p = self.walk.member, self.potential
+        member, p = self.walk.chosen, self.potential
         return np.where(np.outer(member, ~member), p - p[:, None] - self.w, -FOREVER)
 
     def step(self, kernel, *args):
         """The items that leave and enter in one move, or None if the kernel makes none."""
-        before = self.walk.member.copy()
+        before = self.walk.chosen.copy()
         if not kernel(self.walk, *args, 1):
             return None
         assert self.state["value"] == self.value
         (leave,), (enter,) = (
-            np.flatnonzero(before > self.walk.member),
-            np.flatnonzero(before < self.walk.member),
+            np.flatnonzero(before > self.walk.chosen),
+            np.flatnonzero(before < self.walk.chosen),
         )
         return leave, enter
 
@@ -136,9 +136,9 @@ def test_descent_improves_until_no_swap_does(kind):
 @narrow
 def test_a_shake_moves_each_item_once(kind):
     plain = Plain(kind)
-    before = plain.walk.member.copy()
+    before = plain.walk.chosen.copy()
     plain.finish(shake, M)
-    assert not (before & plain.walk.member).any() and plain.walk.member.sum() == M
+    assert not (before & plain.walk.chosen).any() and plain.walk.chosen.sum() == M
     assert plain.state["value"] == plain.value
 
 
@@ -184,7 +184,7 @@ def test_drop_add_drops_the_lowest_free_potential_and_adds_the_highest(kind):
     plain, rule = Plain(kind), FlipRule(M, FOREVER, FOREVER, FOREVER, 9, 4, 0.0, False)
     free_at, best = np.zeros(N, int), plain.value
     for move in range(400):
-        member, potential, value = plain.walk.member.copy(), plain.potential, plain.value
+        member, potential, value = plain.walk.chosen.copy(), plain.potential, plain.value
         leave, enter = plain.step(drop_add, rule, None, None)
         assert free_at[leave] <= move and potential[leave] == potential[member & (free_at <= move)].min()
         value, potential = value - potential[leave], potential - plain.w[leave]
@@ -202,7 +202,7 @@ def test_crossover_takes_each_parents_best_in_turn():
     plain.finish(add_in_turn, choices, M - child.sum())
     for turn in range(M - child.sum()):
         child[np.where((first, second)[turn % 2] & ~child, plain.w @ child, -FOREVER).argmax()] = True
-    assert (plain.walk.member == child).all() and plain.state["value"] == plain.value
+    assert (plain.walk.chosen == child).all() and plain.state["value"] == plain.value
 
 
 @pytest.mark.parametrize(("kind", "top"), [("int8 int16", 11), ("int16 int32", 60_000)])

@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from autotune import Instance
-from autotune.algorithms.operators.graph_search import build, new_sparse_walk, potentials, set_members
+from autotune.algorithms.operators.graph_search import build, new_sparse_walk, potentials, set_subset
 from autotune.algorithms.operators.sparse_weights import weigh_graph
 from autotune.kernels.annealing import CHAIN, AnnealingRule, anneal
 from autotune.kernels.graph_starts import flip_best
@@ -25,22 +25,22 @@ def case(request):
     graph = (upper + upper.T).sorted_indices().astype(float)
     weights = weigh_graph(Instance(Sparse(graph), M))
     walk = new_sparse_walk(weights, rng)
-    set_members(walk, weights, rng.permutation(N) < M)
+    set_subset(walk, weights, rng.permutation(N) < M)
     return graph, weights, walk
 
 
 def assert_true(graph, walk):
-    assert np.array_equal(potentials(walk), graph @ walk.member)
-    assert walk.state["value"] == walk.member @ graph @ walk.member / 2
+    assert np.array_equal(potentials(walk), graph @ walk.chosen)
+    assert walk.state["value"] == walk.chosen @ graph @ walk.chosen / 2
 
 
 def test_a_swap_takes_the_extreme_items_that_are_not_tabu(case):
     graph, _, walk = case
     last, best = np.full(N, -99), 0
     for move in range(400):
-        before, own = walk.member.copy(), graph @ walk.member
+        before, own = walk.chosen.copy(), graph @ walk.chosen
         assert swap_tabu(walk, SwapRule(M, FOREVER, FOREVER, 9, 1.0, FOREVER), 1) == 1
-        (leave,), (enter,) = np.flatnonzero(before > walk.member), np.flatnonzero(before < walk.member)
+        (leave,), (enter,) = np.flatnonzero(before > walk.chosen), np.flatnonzero(before < walk.chosen)
         free = last < move - 9
         weakest, strongest = own[before & free].min(), own[~before & free].max()
         adjacent = graph[np.flatnonzero(before & (own == weakest))][:, ~before & (own == strongest)].nnz
@@ -55,11 +55,11 @@ def test_a_swap_takes_the_extreme_items_that_are_not_tabu(case):
 def test_growth_and_peeling_flip_an_extreme_item(case, change):
     graph, weights, walk = case
     for _ in range(200):
-        before, own = walk.member.copy(), change * (graph @ walk.member)
+        before, own = walk.chosen.copy(), change * (graph @ walk.chosen)
         flip_best(walk, change, 0)
-        assert own[before != walk.member] == own[before != (change > 0)].max()
+        assert own[before != walk.chosen] == own[before != (change > 0)].max()
     list(build(walk, weights, M, peel=change < 0))
-    assert walk.member.sum() == M
+    assert walk.chosen.sum() == M
     assert_true(graph, walk)
 
 
@@ -72,6 +72,6 @@ def test_annealing_keeps_its_best_subset_of_the_right_size(case):
             anneal(walk, chain, AnnealingRule(60_000, temperature, 2.0, 0.1), FOREVER)
             and not walk.state["done"]
         ):
-            assert walk.member.sum() == M + chain["excess"]
+            assert walk.chosen.sum() == M + chain["excess"]
         assert_true(graph, walk)
     assert walk.best.sum() == M and walk.state["best"] == walk.best @ graph @ walk.best / 2 > 4 * abs(start)

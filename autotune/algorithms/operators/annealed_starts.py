@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from autotune.algorithms.operators.flips import flip_search
-from autotune.algorithms.operators.graph_search import new_sparse_walk, potentials, set_members
+from autotune.algorithms.operators.graph_search import new_sparse_walk, potentials, set_subset
 from autotune.algorithms.operators.max_sum_search import MaxSumSearch
 from autotune.algorithms.operators.sparse_weights import SparseWeights, weigh_graph
 from autotune.algorithms.operators.weights import weigh
@@ -44,7 +44,7 @@ class AnnealedStarts:
         self.seconds = schedule.share * (run.record.time_limit - run.record.seconds)
         self.length = min(schedule.share * run.allowance, LONGEST * run.n)
         rule = FlipRule(run.m, UNLIMITED, FIRST_PATIENCE, UNLIMITED, FIRST_TENURE, 0, 1.0, False)
-        first = flip_search(search, rule, run.random_subset()).member
+        first = flip_search(search, rule, run.random_subset()).chosen
         self.graph: SparseWeights | None = None
         self.walk: AnyWalk
         problem = sparse_problem(run.instance.distances)
@@ -67,7 +67,7 @@ class AnnealedStarts:
         self.made += 1
         hottest, cooling = self.scale * schedule.heat * factor, schedule.cooling / factor
         chain["price"] = self.price
-        # A further member raises the potentials by about the mean weight, which the price must outrun.
+        # A further chosen item raises the potentials by about the mean weight, which the price must outrun.
         stiffness = schedule.stiffness * self.scale / self.side + max(self.price, 0) / run.m
         length = min(self.length, MARGIN * run.allowance)
         deadline = run.record.seconds + min(
@@ -80,26 +80,26 @@ class AnnealedStarts:
             rule = AnnealingRule(count, hottest * cooling ** (level / (LEVELS - 1)), stiffness, DRIFT)
             run.advance(anneal, self.walk.state, lambda: None, self.walk, chain, rule)
             self.rate = count / max(run.record.seconds - started, 1e-6)
-        return run.flags(np.lexsort((potentials(self.walk), self.walk.member))[-run.m :])
+        return run.flags(np.lexsort((potentials(self.walk), self.walk.chosen))[-run.m :])
 
-    def _move_to(self, member: np.ndarray) -> None:
+    def _move_to(self, chosen: np.ndarray) -> None:
         if isinstance(self.walk, Walk):
             empty(self.walk)
-            self.run.advance(move_to, self.walk.state, lambda: None, self.walk, member, None)
+            self.run.advance(move_to, self.walk.state, lambda: None, self.walk, chosen, None)
         else:
             assert self.graph is not None
-            set_members(self.walk, self.graph, member)
+            set_subset(self.walk, self.graph, chosen)
 
-    def _price_and_scale(self, member: np.ndarray) -> tuple[float, float]:
+    def _price_and_scale(self, chosen: np.ndarray) -> tuple[float, float]:
         """The potential at which the subset would shrink or grow, and how much one near it would vary.
 
         That is the root of its squared weights to the smaller side, less what whole rows or columns share.
         """
         own = potentials(self.walk).astype(float)
-        price = (own[member].min() + own[~member].max()) / 2
+        price = (own[chosen].min() + own[~chosen].max()) / 2
         count = min(BORDERLINE, self.run.n)
         near = np.argpartition(np.abs(own - price), count - 1)[:count]
-        side = np.flatnonzero(member if self.side == self.run.m else ~member)
+        side = np.flatnonzero(chosen if self.side == self.run.m else ~chosen)
         if self.graph:
             rows = self.graph.as_csr()[near][:, side].data.astype(float)
         else:

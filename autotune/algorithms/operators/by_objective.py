@@ -88,14 +88,14 @@ class MaxSumOperators:
         return greedy_crossover(self.search, first, second)
 
     def perturb(self, parent: Solution, swaps: int) -> np.ndarray:
-        self.search.move_to(parent.member)
+        self.search.move_to(parent.chosen)
         perturb(self.search, swaps, CANDIDATES)
-        return self.search.walk.member.copy()
+        return self.search.walk.chosen.copy()
 
     def perturb_pairs(self, parent: Solution, swaps: int) -> np.ndarray:
-        self.search.move_to(parent.member)
+        self.search.move_to(parent.chosen)
         self.search.apply(swap_couples, (swaps + 1) // 2, COUPLE_SAMPLE)
-        return self.search.walk.member.copy()
+        return self.search.walk.chosen.copy()
 
 
 class MaxMinOperators:
@@ -123,14 +123,14 @@ class MaxMinOperators:
         return Solution(nearest, self.level + int(self.tabu.walk.state["best"]))
 
     def construct(self) -> np.ndarray:
-        return self.search.move_to(self.run.random_subset(), 1).member
+        return self.search.move_to(self.run.random_subset(), 1).chosen
 
     def cross(self, first: Solution, second: Solution) -> np.ndarray:
-        shared = first.member & second.member
-        return self.search.move_to(shared, int(shared.sum())).member if shared.any() else self.construct()
+        shared = first.chosen & second.chosen
+        return self.search.move_to(shared, int(shared.sum())).chosen if shared.any() else self.construct()
 
     def perturb(self, parent: Solution, swaps: int) -> np.ndarray:
-        return self.search.move_to(parent.member, max(1, self.run.m - swaps)).member
+        return self.search.move_to(parent.chosen, max(1, self.run.m - swaps)).chosen
 
     def perturb_pairs(self, parent: Solution, swaps: int) -> np.ndarray:
         return self.perturb(parent, swaps + swaps % 2)

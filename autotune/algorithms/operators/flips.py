@@ -23,11 +23,11 @@ def bounded(run: Run, patience: int) -> int:
 
 
 def redrawn(run: Run, share: float) -> int:
-    """How many members to redraw. It takes two at least to change the mix where quotas are exact."""
+    """How many chosen items to redraw. It takes two at least to change the mix where quotas are exact."""
     return int(run.rng.integers(2, max(2, math.ceil(share * run.m)) + 1))
 
 
-def counts(run: Run, member: np.ndarray, penalty: float = 1.0) -> Counts | None:
+def counts(run: Run, chosen: np.ndarray, penalty: float = 1.0) -> Counts | None:
     """The quotas as kernels keep them, for a subset that meets them. Penalties start at this one."""
     if (quotas := run.quotas) is None:
         return None
@@ -37,7 +37,7 @@ def counts(run: Run, member: np.ndarray, penalty: float = 1.0) -> Counts | None:
         quotas.groups,
         low=np.append(quotas.low[:-1], -UNLIMITED),
         high=np.append(quotas.high[:-1], UNLIMITED),
-        members=quotas.counts(np.flatnonzero(member)),
+        sizes=quotas.counts(np.flatnonzero(chosen)),
         penalty=np.full(groups, penalty),
         step=np.zeros(groups),
         cost=np.zeros(len(quotas.groups)),

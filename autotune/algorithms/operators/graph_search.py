@@ -6,14 +6,14 @@ import numpy as np
 
 from autotune.algorithms.operators.sparse_weights import SparseWeights
 from autotune.kernels.graph_starts import flip_best
-from autotune.kernels.keys import MEMBER, OUTSIDER, potential_limit
+from autotune.kernels.keys import CHOSEN, OUTSIDER, potential_limit
 from autotune.kernels.lanes import BLOCK, aligned, padded
 from autotune.kernels.sparse_walk import SparseWalk
 from autotune.kernels.walk import AnyWalk, new_buffers
 
 
 def new_sparse_walk(weights: SparseWeights, rng: np.random.Generator) -> SparseWalk:
-    """With no members."""
+    """With no chosen items."""
     n, kind = len(weights.bonus), weights.bonus.dtype
     blocks = padded(padded(n) // BLOCK)
     walk = SparseWalk(
@@ -25,35 +25,35 @@ def new_sparse_walk(weights: SparseWeights, rng: np.random.Generator) -> SparseW
         journal=np.zeros(n // 8 + 1, np.uint32),
     )
     walk.block_bounds[:] = walk.top_bounds[:] = np.iinfo(kind).min
-    set_members(walk, weights, np.zeros(n, np.bool_))
+    set_subset(walk, weights, np.zeros(n, np.bool_))
     return walk
 
 
-def set_members(walk: SparseWalk, weights: SparseWeights, member: np.ndarray) -> None:
+def set_subset(walk: SparseWalk, weights: SparseWeights, chosen: np.ndarray) -> None:
     """Make this the subset, with nothing tabu."""
-    n, unit, graph = len(member), potential_limit(walk.key.dtype) + 2, weights.as_csr()
-    inner = graph.sum(axis=1) if member.all() else graph[np.flatnonzero(member)].sum(axis=0)
-    walk.key[:n] = inner + weights.bonus + np.where(member, MEMBER, OUTSIDER) * unit
-    walk.member[:] = member
+    n, unit, graph = len(chosen), potential_limit(walk.key.dtype) + 2, weights.as_csr()
+    inner = graph.sum(axis=1) if chosen.all() else graph[np.flatnonzero(chosen)].sum(axis=0)
+    walk.key[:n] = inner + weights.bonus + np.where(chosen, CHOSEN, OUTSIDER) * unit
+    walk.chosen[:] = chosen
     walk.block_bounds[:, : padded(n) // BLOCK] = walk.top_bounds[
         :, : (padded(n) // BLOCK - 1) // BLOCK + 1
     ] = unit
-    walk.state["value"] = int(inner[member].sum()) // 2 + int(weights.bonus[member].sum())
+    walk.state["value"] = int(inner[chosen].sum()) // 2 + int(weights.bonus[chosen].sum())
     walk.state["done"], walk.state["flipped"] = True, len(walk.journal)
 
 
 def potentials(walk: AnyWalk) -> np.ndarray:
     unit = potential_limit(walk.key.dtype) + 2
-    return (walk.key[: len(walk.member)] & 2 * unit - 1) - unit
+    return (walk.key[: len(walk.chosen)] & 2 * unit - 1) - unit
 
 
 def build(walk: SparseWalk, weights: SparseWeights, m: int, peel: bool) -> Generator[None, None, None]:
     """Peel all items down to m; or grow to m from the heaviest edge, or from the bonuses if there are any."""
-    member, graph = np.full(len(walk.member), peel), weights.graph
+    chosen, graph = np.full(len(walk.chosen), peel), weights.graph
     if not peel and len(graph.weights) and not weights.bonus.any():
-        member[graph.neighbours[graph.weights.argmax()]] = True
-    set_members(walk, weights, member)
-    change = m - int(np.count_nonzero(member))
+        chosen[graph.neighbours[graph.weights.argmax()]] = True
+    set_subset(walk, weights, chosen)
+    change = m - int(np.count_nonzero(chosen))
     while True:
         flip_best(walk, change, 0)
         if walk.state["done"]:

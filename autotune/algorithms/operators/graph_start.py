@@ -13,11 +13,11 @@ def graph_start(record: Record, seed: int) -> tuple[np.ndarray, bool]:
     walk, value = new_sparse_walk(weights, np.random.default_rng(seed)), weights.value(instance.m)
     for peel in False, True:
         if late := any(record.over() for _ in build(walk, weights, instance.m, peel)):
-            settled = ~walk.member if peel else walk.member  # dropped for good, or added
+            settled = ~walk.chosen if peel else walk.chosen  # dropped for good, or added
             merit = np.where(settled, -np.inf if peel else np.inf, potentials(walk))
             subset = np.argpartition(-merit, instance.m - 1)[: instance.m]
             record.offer(subset, instance.value(subset))
             break
-        record.offer(np.flatnonzero(walk.member), value(int(walk.state["value"])))
+        record.offer(np.flatnonzero(walk.chosen), value(int(walk.state["value"])))
     assert record.indices is not None
     return record.indices, not late

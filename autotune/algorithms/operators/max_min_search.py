@@ -16,7 +16,7 @@ class MaxMinSearch:
         self.walk = MaxMinWalk(
             run.instance.matrix,
             queue=np.zeros(run.m, np.int64),
-            member=np.zeros(run.n, np.bool_),
+            chosen=np.zeros(run.n, np.bool_),
             nearest=np.zeros(run.n),
             total=np.zeros(run.n),
             free_at=np.zeros(run.n, np.int64),
@@ -30,9 +30,9 @@ class MaxMinSearch:
         free = self.run.start is None and self.run.quotas is None
         return self.move_to(self.run.random_subset(), 1 if free else self.run.m)
 
-    def move_to(self, member: np.ndarray, kept: int) -> Solution:
+    def move_to(self, chosen: np.ndarray, kept: int) -> Solution:
         """Take `kept` random ones of these items, and fill up with farthest items."""
-        self.walk.queue[:kept] = self.run.rng.permutation(np.flatnonzero(member))[:kept]
+        self.walk.queue[:kept] = self.run.rng.permutation(np.flatnonzero(chosen))[:kept]
         return self.improve(fill, kept)
 
     def improve(self, kernel: Callable[..., int], *args: Any) -> Solution:

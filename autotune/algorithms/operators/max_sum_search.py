@@ -43,8 +43,8 @@ class MaxSumSearch:
             self.walk = walk._replace(floor=np.maximum(walk.floor, least))
             walk.state["least"] = self.walk.floor.min()
 
-    def move_to(self, member: np.ndarray) -> None:
-        self.apply(move_to, member, None)
+    def move_to(self, chosen: np.ndarray) -> None:
+        self.apply(move_to, chosen, None)
 
     def apply(self, kernel: Callable[..., int], *args: Any) -> None:
         self.run.advance(kernel, self.walk.state, self._report, self.walk, *args)
@@ -54,9 +54,9 @@ class MaxSumSearch:
         self.apply(kernel, *args)
         return Solution(self.walk.best.copy(), int(self.walk.state["best"]))
 
-    def offer(self, member: np.ndarray, total: int) -> None:
+    def offer(self, chosen: np.ndarray, total: int) -> None:
         """Crossovers and perturbations know no quotas, so a subset may break them."""
-        if total > self.record and self.run.allows(indices := np.flatnonzero(member)):
+        if total > self.record and self.run.allows(indices := np.flatnonzero(chosen)):
             self.record = total
             self.run.offer(indices, self.value(total) if self.value else self.run.instance.value(indices))
 

@@ -13,8 +13,12 @@ from autotune.problem.compiled import CompiledDistances
 from autotune.problem.oracle import DistanceOracle
 
 NEAREST = 20
-SCALES = (100, 8), (20, 8), (5, 4)  # well-spread samples: the items for each member, and the neighbours in it
-FEWEST_MEMBERS, LARGEST_SAMPLE = 20, 5_000  # the samples' sizes are as for this m at least
+SCALES = (
+    (100, 8),
+    (20, 8),
+    (5, 4),
+)  # well-spread samples: the items for each chosen item, and the neighbours in it
+SMALLEST_M, LARGEST_SAMPLE = 20, 5_000  # the samples' sizes are as for this m at least
 MOST_ITEMS = 200_000
 ITEMS_PER_SECOND = 50_000  # in the plane; more would spend too much of a run on their neighbours
 QUERIES = 500  # between two looks at the clock
@@ -82,7 +86,7 @@ def of_matrix(run: Run) -> Generator[None, None, Sites]:
 
 
 def _sizes(run: Run) -> list[int]:
-    return [min(each * max(run.m, FEWEST_MEMBERS), LARGEST_SAMPLE, run.n) for each, _ in SCALES]
+    return [min(each * max(run.m, SMALLEST_M), LARGEST_SAMPLE, run.n) for each, _ in SCALES]
 
 
 def _one_per_cell(rows: np.ndarray, most: int) -> np.ndarray:

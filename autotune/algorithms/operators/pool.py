@@ -64,7 +64,7 @@ class WorstOutPool(Pool):
 
 
 def swaps_between(first: Solution, second: Solution) -> int:
-    return int(np.count_nonzero(first.member != second.member)) // 2
+    return int(np.count_nonzero(first.chosen != second.chosen)) // 2
 
 
 def populate(run: Run, size: int, make: Callable[[], Solution], distinct: bool = False) -> list[Solution]:
@@ -76,11 +76,11 @@ def populate(run: Run, size: int, make: Callable[[], Solution], distinct: bool =
     while len(members) < size:
         run.population_built = len(members) / size if first else 1.0
         member = make()
-        if distinct and member.member.tobytes() in seen and repeats < size:
+        if distinct and member.chosen.tobytes() in seen and repeats < size:
             repeats += 1
         else:
             members.append(member)
-            seen.add(member.member.tobytes())
+            seen.add(member.chosen.tobytes())
     run.population_built, run.populated = 1.0, True
     return sorted(members, key=lambda member: -member.value)
 

@@ -27,7 +27,7 @@ ITEMS_PER_MOVE, ITEMS_PER_EDGE = 5_000, 50
 @dataclass(frozen=True)
 class SparseWeights:
     graph: Graph  # its weights have the type of the keys
-    bonus: np.ndarray  # each item's potential where there are no members
+    bonus: np.ndarray  # each item's potential where there are no chosen items
     scale: float
     shift: float  # taken off every distance first
 

@@ -28,7 +28,7 @@ class ThresholdSearch:
         """Beat `best` until a search fails. Returns where that one came nearest, and the new best."""
         stride = 0.0
         if shared := self.run.better_elsewhere(best.value):  # a lower threshold would be wasted work
-            start, best = shared.member, shared
+            start, best = shared.chosen, shared
         while True:
             start = self._separate(start, best.value + stride)
             if self.walk.state["best"] == 0:

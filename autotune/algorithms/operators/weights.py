@@ -149,7 +149,7 @@ class _Scales:
         return Weights(rows, floor, int(rows.max()), next(keys, np.int64), value)
 
     def _bounds(self, block: np.ndarray) -> np.ndarray:
-        """For each row, a size that its potential cannot pass with m + 1 members."""
+        """For each row, a size that its potential cannot pass with m + 1 chosen items."""
         sizes = np.abs(block)
         one_sign = (sizes.sum(axis=1) + np.abs(block.sum(axis=1))) / 2
         return np.minimum(sizes.max(axis=1) * (self.m + 1), one_sign)

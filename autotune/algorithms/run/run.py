@@ -18,7 +18,7 @@ class Stop(Exception):
 
 
 class Solution(NamedTuple):
-    member: np.ndarray  # a flag for each item; never changed
+    chosen: np.ndarray  # a flag for each item; never changed
     value: float  # for max-sum a sum of integer weights, which compares within one run only
 
 
@@ -42,15 +42,15 @@ class Run:
         self.populated = False  # whether any later one is a restart
 
     def random_subset(self) -> np.ndarray:
-        """Membership flags of a random subset that meets the quotas; the first time, `start` if given."""
+        """Flags of a random subset that meets the quotas; the first time, `start` if given."""
         if self.start is not None:
             start, self.start = self.start, None
             return start
         return self.redraw(np.zeros(self.n, np.bool_), 0)
 
-    def redraw(self, member: np.ndarray, count: int) -> np.ndarray:
-        """The subset without `count` random members, filled up with random items."""
-        kept = self.rng.permutation(np.flatnonzero(member))[count:]
+    def redraw(self, chosen: np.ndarray, count: int) -> np.ndarray:
+        """The subset without `count` random chosen items, filled up with random items."""
+        kept = self.rng.permutation(np.flatnonzero(chosen))[count:]
         if self.quotas is not None:
             return self.flags(self.quotas.complete(kept, self.rng))
         subset = self.flags(kept)
@@ -64,21 +64,21 @@ class Run:
         indices, best = self.record.best()
         return Solution(self.flags(indices), best)
 
-    def repaired(self, member: np.ndarray) -> np.ndarray:
+    def repaired(self, chosen: np.ndarray) -> np.ndarray:
         """The subset, or one near it that meets the quotas."""
         return (
-            member
+            chosen
             if self.quotas is None
-            else self.flags(self.quotas.repair(np.flatnonzero(member), self.rng))
+            else self.flags(self.quotas.repair(np.flatnonzero(chosen), self.rng))
         )
 
     def allows(self, indices: np.ndarray) -> bool:
         return self.quotas is None or self.quotas.met(indices)
 
     def flags(self, indices: np.ndarray) -> np.ndarray:
-        member = np.zeros(self.n, np.bool_)
-        member[indices] = True
-        return member
+        chosen = np.zeros(self.n, np.bool_)
+        chosen[indices] = True
+        return chosen
 
     def advance(
         self, kernel: Callable[..., int], state: SearchState, found: Callable[[], None], *args: Any

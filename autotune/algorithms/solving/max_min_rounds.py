@@ -1,8 +1,8 @@
-"""Working sets for max-min, on raw distances: the whole subset, or the members around its closest pair.
+"""Working sets for max-min, on raw distances: the whole subset, or the chosen items around its closest pair.
 
-A member's gap is its distance to the nearest other. An outsider has three merits: its distance to the nearest
-member; the gap that it would have in that member's place, against that member's own; and its total distance,
-which favours the outskirts.
+A chosen item's gap is its distance to the nearest other. An outsider has three merits: its distance to the
+nearest chosen item; the gap that it would have in that one's place, against that one's own; and its total
+distance, which favours the outskirts.
 """
 
 import numpy as np
@@ -21,12 +21,12 @@ from autotune.kernels.distances import Targets, survey
 from autotune.problem.oracle import STEP_COST, DistanceOracle
 
 ITERATIONS_PER_ITEM = 30
-FIRST_FREED, MOST_FREED = 100, 1_500  # members in a working set
+FIRST_FREED, MOST_FREED = 100, 1_500  # chosen items in a working set
 SURVEY_PER_PAIR = 6  # distances that go into choosing candidates, for each one in their matrix
 SHORTLIST = 2  # outsiders that are measured in full, for each candidate and merit
 SHARES = 0.4, 0.5, 0.2  # of the candidates, for each merit; an item may be drawn for several
 GAP_WEIGHT = (
-    1.5  # above 1, so that a member with a small gap gets more candidates than one that is well apart
+    1.5  # above 1, so that a chosen item with a small gap gets more candidates than one that is well apart
 )
 NO_CUTOFFS = -np.inf, -np.inf
 
@@ -44,20 +44,20 @@ def max_min_rounds(search: Search, oracle: DistanceOracle, start: Start, run: Ru
 class _Rounds:
     def __init__(self, search: Search, oracle: DistanceOracle, start: Start, run: Run) -> None:
         self.search, self.oracle, self.run = search, oracle, run
-        self.members = start.subset.copy()
-        # No pair is closer than the smaller gap of its two members, and the smallest gap is kept exact.
+        self.subset = start.subset.copy()
+        # No pair is closer than the smaller gap of its two chosen items, and the smallest gap is kept exact.
         self.gaps = start.scores.copy()
         self.value = float(self.gaps.min())
         self.promising = start.runners_up  # later, the last whole round's candidates
 
     def improve(self, size: int, count: int) -> bool:
-        """Free `size` members, and let the solver choose among them and `count` candidates.
+        """Free `size` chosen items, and let the solver choose among them and `count` candidates.
 
         Returns whether they end farther apart.
         """
         run, oracle = self.run, self.oracle
         order, pool = self._whole() if size == run.m else self._around_closest(size, count)
-        freed, fixed = self.members[order[:size]], self.members[order[size:]]
+        freed, fixed = self.subset[order[:size]], self.subset[order[size:]]
         others = oracle.targets(np.concatenate([fixed, oracle.forced]))
         items = np.concatenate([freed, self._candidates(pool, freed, others, count)])
         matrix = run.complete(oracle.matrix(items, raw=True))
@@ -75,37 +75,37 @@ class _Rounds:
         gaps = _gaps(matrix, best)
         before, after = self.value, gaps.min()
         if after >= before - 1e-12 * abs(before):  # single precision may round a pair's two directions apart
-            if len(others.items):  # folding hides which member of a pair is the one near a fixed item
+            if len(others.items):  # folding hides which chosen item of a pair is the one near a fixed item
                 gaps = np.minimum(
                     _gaps(run.complete(oracle.matrix(items[best], raw=True)), np.arange(size)), to_fixed[best]
                 )
-            self.members[order[:size]], self.gaps[order[:size]] = items[best], gaps
+            self.subset[order[:size]], self.gaps[order[:size]] = items[best], gaps
             self._settle()
         return bool(after > before)
 
     def _settle(self) -> None:
-        """Measure the members with the smallest gaps again, as their neighbours may have left."""
-        targets = self.oracle.targets(np.concatenate([self.members, self.oracle.forced]))
-        exact = np.zeros(len(self.members), np.bool_)
+        """Measure the chosen items with the smallest gaps again, as their neighbours may have left."""
+        targets = self.oracle.targets(np.concatenate([self.subset, self.oracle.forced]))
+        exact = np.zeros(len(self.subset), np.bool_)
         while not exact[closest := int(self.gaps.argmin())]:
-            row = self.oracle.raw(self.members[[closest]], targets)[0]
+            row = self.oracle.raw(self.subset[[closest]], targets)[0]
             row[closest] = np.inf
             self.gaps[closest], exact[closest] = row.min(), True
         self.value = float(self.gaps[closest])
-        self.run.offer(self.members.copy(), self.oracle.distance(self.value))
+        self.run.offer(self.subset.copy(), self.oracle.distance(self.value))
 
     def _whole(self) -> tuple[np.ndarray, np.ndarray]:
-        """All members, and the outsiders in the order in which to look at them."""
-        member = self.run.flags(self.members)
-        known = self.promising[~member[self.promising]]
-        member[known] = True
+        """All chosen items, and the outsiders in the order in which to look at them."""
+        chosen = self.run.flags(self.subset)
+        known = self.promising[~chosen[self.promising]]
+        chosen[known] = True
         return np.arange(self.run.m), np.concatenate(
-            [known, self.run.rng.permutation(np.flatnonzero(~member))]
+            [known, self.run.rng.permutation(np.flatnonzero(~chosen))]
         )
 
     def _around_closest(self, size: int, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """The members by their distance from one of the closest pair, and the outsiders near it."""
-        run, centre = self.run, self.members[[self.gaps.argmin()]]
+        """The chosen items by their distance from one of the closest pair, and the outsiders near it."""
+        run, centre = self.run, self.subset[[self.gaps.argmin()]]
         parts = []
         for top in range(0, run.n, 1 << 15):
             run.check()
@@ -114,22 +114,22 @@ class _Rounds:
             )
         distances = np.concatenate(parts)
         distances[centre] = -np.inf
-        order = np.argsort(distances[self.members], kind="stable")
+        order = np.argsort(distances[self.subset], kind="stable")
         near = min(max(size * run.n // run.m, SHORTLIST * count), run.n - run.m)
-        distances[self.members] = np.inf
+        distances[self.subset] = np.inf
         return order, run.rng.permutation(np.argpartition(distances, near - 1)[:near])
 
     def _candidates(self, pool: np.ndarray, freed: np.ndarray, others: Targets, count: int) -> np.ndarray:
         """Measure as much of the pool as the round can afford, and draw candidates by each merit."""
-        run, members = self.run, self.oracle.targets(freed)
-        gaps = self._survey(freed, members, NO_CUTOFFS)[0][:, 1]
+        run, subset = self.run, self.oracle.targets(freed)
+        gaps = self._survey(freed, subset, NO_CUTOFFS)[0][:, 1]
         work = SURVEY_PER_PAIR * (len(freed) + count) ** 2 // 2
         items, merits, cutoffs = np.zeros(0, np.int64), np.zeros((0, 3)), NO_CUTOFFS
         for top in range(0, len(pool), count):
             part = pool[top : top + count]
             rows, done = self._survey(part, others, (np.nextafter(self.value, -np.inf), np.inf))
             part = part[rows[:, 0] >= self.value]
-            rows, more = self._survey(part, members, cutoffs)
+            rows, more = self._survey(part, subset, cutoffs)
             passed, work = (rows[:, :2] > cutoffs).any(axis=1), work - done - more
             rows[:, 1] -= GAP_WEIGHT * gaps[rows[:, 3].astype(np.int64)]
             items, merits = np.concatenate([items, part[passed]]), np.concatenate([merits, rows[passed, :3]])
@@ -148,10 +148,10 @@ class _Rounds:
             for merit, share in zip(merits.T, SHARES, strict=True)
         ]
         drawn += [draw_by_cell(run, freed, items, merit, count // 4) for merit in merits.T[:2]]
-        chosen = items[np.unique(np.concatenate(drawn))]
+        listed = items[np.unique(np.concatenate(drawn))]
         if len(freed) == run.m:
-            self.promising = chosen
-        return chosen
+            self.promising = listed
+        return listed
 
     def _survey(
         self, items: np.ndarray, targets: Targets, cutoffs: tuple[float, float]

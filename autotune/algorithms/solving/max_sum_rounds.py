@@ -1,4 +1,4 @@
-"""Working sets for max-sum: the members with the lowest potentials, and the outsiders with the highest."""
+"""Working sets for max-sum: the chosen items of lowest potential, and the outsiders of highest."""
 
 import numpy as np
 
@@ -21,9 +21,9 @@ MOST_FREED = 1_500
 def max_sum_rounds(search: Search, oracle: DistanceOracle, start: Start, run: Run) -> None:
     """Every item's potential is kept up to date. A working set grows once a round has gained little."""
     items, potentials, value = start.items, start.scores.copy(), start.value
-    member, count, largest_gain = run.flags(start.subset)[items], FIRST_CANDIDATES, 0.0
+    chosen, count, largest_gain = run.flags(start.subset)[items], FIRST_CANDIDATES, 0.0
     while True:
-        inside, outside = np.flatnonzero(member), np.flatnonzero(~member)
+        inside, outside = np.flatnonzero(chosen), np.flatnonzero(~chosen)
         freed = inside[_freed(run, items[inside], potentials[inside], min(count, MOST_FREED))]
         drawn = np.union1d(
             draw_by_rank(run.rng, potentials[outside], count),
@@ -41,18 +41,18 @@ def max_sum_rounds(search: Search, oracle: DistanceOracle, start: Start, run: Ru
         best = np.sort(solve_working_set(search, run, working))
         gain = (matrix[np.ix_(best, best)].sum() / 2 - before) * unit
         if gain > 0 and len(changed := np.setxor1d(freed, places[best])):
-            signs = np.where(member[changed], -1.0, 1.0)
+            signs = np.where(chosen[changed], -1.0, 1.0)
             run.complete(oracle.weighted_sums(items[changed], signs, items, potentials))
-            member[changed], value = ~member[changed], value + gain
+            chosen[changed], value = ~chosen[changed], value + gain
         largest_gain = max(largest_gain, gain)
         if gain <= largest_gain / 10:
             count = min(count * 3 // 2, MOST_CANDIDATES)
 
 
-def _freed(run: Run, members: np.ndarray, potentials: np.ndarray, count: int) -> np.ndarray:
-    """Places among the members. Under quotas every cell has its share, whatever its potentials."""
+def _freed(run: Run, subset: np.ndarray, potentials: np.ndarray, count: int) -> np.ndarray:
+    """Places among the chosen items. Under quotas every cell has its share, whatever its potentials."""
     weakest = draw_by_rank(run.rng, -potentials, count)
-    return np.union1d(weakest, draw_by_cell(run, members, members, -potentials, count // 2))
+    return np.union1d(weakest, draw_by_cell(run, subset, subset, -potentials, count // 2))
 
 
 def _folded_matrix(

@@ -1,7 +1,7 @@
 """Search among more points than a matrix can hold.
 
-After the greedy start, each round frees some members of the best subset, builds the matrix of those and of
-the most promising other items, and lets the solver go on from there. The members that stay are folded into
+After the greedy start, each round frees some items of the best subset, builds the matrix of those and of
+the most promising other items, and lets the solver go on from there. The items that stay are folded into
 that matrix. Rounds start small, so that short runs end well too.
 """
 
@@ -19,8 +19,8 @@ FIRST_CANDIDATES, MOST_CANDIDATES = 250, 2_500
 
 
 class WorkingSet(NamedTuple):
-    fixed: np.ndarray  # the members that stay
-    items: np.ndarray  # the freed members, and then the candidates
+    fixed: np.ndarray  # the chosen items that stay
+    items: np.ndarray  # the freed items, and then the candidates
     matrix: np.ndarray  # among `items`
     value: Callable[[float], float]  # the whole subset's value, from that on the matrix
     iterations: int
@@ -71,12 +71,12 @@ def draw_by_rank(rng: np.random.Generator, merit: np.ndarray, count: int) -> np.
 
 
 def draw_by_cell(run: Run, freed: np.ndarray, items: np.ndarray, merit: np.ndarray, count: int) -> np.ndarray:
-    """Places in `items` for each cell of the quotas, in proportion to its freed members."""
+    """Places in `items` for each cell of the quotas, in proportion to its freed items."""
     drawn = [np.zeros(0, np.int64)]
     if run.quotas is not None:
         cells = run.quotas.cell[items]
-        for cell, members in zip(*np.unique(run.quotas.cell[freed], return_counts=True), strict=True):
+        for cell, size in zip(*np.unique(run.quotas.cell[freed], return_counts=True), strict=True):
             own = np.flatnonzero(cells == cell)
-            drawn.append(own[draw_by_rank(run.rng, merit[own], count * members // len(freed) + 1)])
+            drawn.append(own[draw_by_rank(run.rng, merit[own], count * size // len(freed) + 1)])
             run.check()
     return np.concatenate(drawn)
