@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from autotune.catalog.card import Card, built_in_names, card_from_table
+from autotune.catalog.other_spaces import from_config_space, from_distributions
 from autotune.errors import InputError
 from autotune.execution.pickling import portable
 
@@ -27,8 +28,9 @@ class Solver:
         parameters. With an `output`, the instance is whatever object was given to `tune`.
     name : str, optional
         By default, the function's.
-    space : dict or path
-        Each parameter's table, as in a card; or a file of them, in TOML or in irace's format.
+    space : dict, ConfigSpace.ConfigurationSpace or path
+        For each parameter a table, as in a card, or one of Optuna's distributions; or ConfigSpace's
+        space, with its defaults; or a file in TOML, PCS or irace's format.
     output : {"cost", "time"}, default "cost"
         What is minimised: the number that the function returns, or its running time. For "time" it may
         return its own seconds, and a run that reaches the cutoff `time` is unsolved.
@@ -74,13 +76,18 @@ class Solver:
         _check_call(function, place)
         if self.name in built_in_names():
             raise InputError(f'{place}: "{self.name}" is a built-in solver. Give it another name.')
+        usual: Mapping[str, Any] = {}
+        if hasattr(space, "to_serialized_dict"):
+            space, usual = from_config_space(space, str(place))
+        elif isinstance(space, Mapping):
+            space, usual = from_distributions(space, str(place))
         table = {
             "name": self.name,
             "function": f"python:{called}",
             "space": space,
             "output": "cost" if output is None and objectives is None else output,
             "objectives": objectives,
-            "defaults": defaults,
+            "defaults": {**usual, **(defaults or {})} if isinstance(defaults, Mapping | None) else defaults,
             "score": score,
             "deterministic": deterministic,
             "timeout": timeout,

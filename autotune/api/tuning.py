@@ -38,6 +38,7 @@ def tune(
     start: PathLike | Sequence[Mapping[str, Any]] | None = None,
     features: Any = None,
     scheduler: str | None = None,
+    queue_options: Mapping[str, Any] | None = None,
     portfolio: Portfolio | PathLike | None = None,
     sampler: "BaseSampler | str | None" = None,
     progress: bool = True,
@@ -80,7 +81,10 @@ def tune(
         A row of your own features for each training instance. Groups of instances that want different
         settings then get them, and `recommend(features=...)` chooses.
     scheduler : str, optional
-        The address of a Dask cluster to run on.
+        Where to run: the batch queue "slurm", "pbs", "sge" or "lsf", which gets `jobs` jobs; or the
+        address of a Dask cluster.
+    queue_options : dict, optional
+        dask-jobqueue's keywords for those jobs, such as `queue`, `walltime`, `memory` and `cores`.
     portfolio : Portfolio or path, optional
         Configurations to start from, in place of the shipped portfolio's. "none" starts from the defaults.
     sampler : optuna.samplers.BaseSampler or str, default "gp"
@@ -124,16 +128,16 @@ def tune(
         if portfolio == NO_PORTFOLIO and not Path(NO_PORTFOLIO).exists()
         else open_portfolio(portfolio)
     )
-    parallel = 1
+    parallel, queue = 1, None
     if (irace is None) == (data is None):
         raise InputError("Give training instances or a study, or else --irace SCENARIO.")
     if irace is not None:
-        data, settings, parallel = read_irace_study(Path(irace), settings)
+        data, settings, parallel, queue = read_irace_study(Path(irace), settings)
     scenario = read_scenario(data, settings, reading)
 
     from autotune.tuning.tuner import run_study  # loads optuna, which bad input need not wait for
 
-    with open_executor(parallel if jobs is None else jobs, scheduler) as executor:
+    with open_executor(parallel if jobs is None else jobs, scheduler or queue, queue_options) as executor:
         return run_study(scenario, Path(out), executor, warm, progress, sampler)
 
 

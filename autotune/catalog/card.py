@@ -15,6 +15,7 @@ from autotune.catalog import outputs
 from autotune.catalog.command import read_command
 from autotune.catalog.irace.parameters import read_parameters
 from autotune.catalog.irace.runner import TargetRunner
+from autotune.catalog.pcs import is_pcs, read_pcs
 from autotune.catalog.space import Params, Space, behaviour
 from autotune.errors import InputError, suggest
 from autotune.files import check_format, read_toml, shipped
@@ -186,14 +187,15 @@ def card_from_table(table: dict[str, Any], path: Path) -> Card:
         raise InputError(f'{path}: no objectives. Add objectives = ["max-sum"], or output = "cost".')
     if file.output and file.objectives is not None:
         raise InputError(f'{path}: output = "{file.output}" stands in place of objectives. Keep one.')
-    space = _space(file.space, path)
+    space, defaults = _space(file.space, path)
+    defaults |= file.defaults
     return Card(
         name=name,
         path=path.resolve(),
         objectives=_known(file.objectives or (), OBJECTIVES, f"{path}: objectives") or (file.output,),
         space=space,
-        defaults=space.complete(file.defaults, f"{path}, [defaults]"),
-        unrounded=space.complete(file.defaults, f"{path}, [defaults]", digits=False)
+        defaults=space.complete(defaults, f"{path}, [defaults]"),
+        unrounded=space.complete(defaults, f"{path}, [defaults]", digits=False)
         if any(x.digits is not None for x in space.parameters.values())
         else None,
         supports=_known(file.supports, FEATURES, f"{path}: supports"),
@@ -230,18 +232,21 @@ def _published(file: CardFile, space: Space, path: Path) -> tuple[str, ...]:
     return names
 
 
-def _space(entry: dict[str, Any] | str, card: Path) -> Space:
-    """A space that is written in the card, or in a file that the card names: TOML, or else irace's."""
+def _space(entry: dict[str, Any] | str, card: Path) -> tuple[Space, Params]:
+    """A space with any defaults of its own. It is in the card, or in a file: TOML, PCS, or else irace's."""
     if isinstance(entry, dict):
-        return Space.from_table(entry, str(card))
+        return Space.from_table(entry, str(card)), {}
     path = (card.resolve() if card.is_symlink() else card).parent / entry
+    if is_pcs(path):
+        table, defaults = read_pcs(path)
+        return Space.from_table(table, str(path)), defaults
     if path.suffix != ".toml":
-        return read_parameters(path)
+        return read_parameters(path), {}
     table = read_toml(path)
     if not isinstance(table.get("format"), dict):  # a table of that name is a parameter
         check_format(table, FORMAT, path)
         table.pop("format", None)
-    return Space.from_table(table, str(path))
+    return Space.from_table(table, str(path)), {}
 
 
 def _checked_copy(card: Card, path: Path) -> Card:

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from autotune.cli import INTERRUPTED, options
 from autotune.cli.options import say
 from autotune.cli.tune_summary import show_study
-from autotune.errors import Interrupted
+from autotune.errors import InputError, Interrupted
 
 
 @options.reads()
@@ -52,7 +52,14 @@ def tune(
     features: Annotated[
         Path | None, Option(metavar="FILE", help="A table of the instances' features, to tune settings by.")
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="QUEUE|ADDRESS", help="Run in jobs of slurm, pbs, sge or lsf, or on a Dask cluster."),
+    ] = None,
+    queue_option: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUE", help="For the jobs, as walltime=02:00:00; repeat for more."),
+    ] = None,
     portfolio: Annotated[
         Path | None,
         Option(
@@ -89,6 +96,7 @@ def tune(
             start=start,
             features=features,
             scheduler=scheduler,
+            queue_options=_queue_options(queue_option or []),
             portfolio=portfolio,
             sampler=sampler,
             **reading,
@@ -98,3 +106,14 @@ def tune(
         show_study(out, json)
         raise Exit(INTERRUPTED) from None
     show_study(out, json, irace)
+
+
+def _queue_options(pairs: list[str]) -> dict[str, str | list[str]]:
+    """A key that is repeated gets a list."""
+    given: dict[str, list[str]] = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f'--queue-option is "{pair}". Write it as KEY=VALUE, such as queue=short.')
+        given.setdefault(key, []).append(value)
+    return {key: values if len(values) > 1 else values[0] for key, values in given.items()}

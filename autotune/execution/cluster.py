@@ -19,6 +19,7 @@ from autotune.execution.spec import Finished, RunSpec
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
+HOLD_SECONDS = 1  # for which a worker holds back a failure, in case it is about to be ended too
 WORKER_SECONDS = 120  # the wait for a worker, while the cluster has none
 
 
@@ -45,10 +46,10 @@ class CleanupPlugin(SchedulerPlugin):
 class DaskExecutor:
     workers = 1
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, security: Any = None) -> None:
         try:
             get_address_host_port(address)  # a client that is given a malformed address never closes
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, security=security)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"{address}: no Dask scheduler answers ({error}). Give the address that it printed."
@@ -117,9 +118,11 @@ class DaskExecutor:
             return
         threads = sum(self._client.nthreads().values())
         self.workers, self._counted = max(1, threads), now
-        if threads:
-            self._had_workers = now
-        elif now > self._had_workers + WORKER_SECONDS:
+        self._had_workers = now if threads else self._had_workers
+        self._check_workers(now - self._had_workers)
+
+    def _check_workers(self, seconds_without: float) -> None:
+        if seconds_without > WORKER_SECONDS:
             raise ConnectionError(f"it has had no worker for {WORKER_SECONDS} s")
 
     @contextmanager
@@ -142,4 +145,7 @@ def _attempt(
 ) -> Outcome | SolverError:
     plugin = get_worker().plugins[name]
     assert isinstance(plugin, InstancePlugin)
-    return RunSpec(card, plugin.instance, params, budget, seed, options=options).attempt()
+    result = RunSpec(card, plugin.instance, params, budget, seed, options=options).attempt()
+    if isinstance(result, SolverError):
+        time.sleep(HOLD_SECONDS)
+    return result

@@ -1,17 +1,23 @@
-"""The `Executor` protocol, and the executors of this machine. `cluster.py` has the one for Dask."""
+"""The `Executor` protocol, the executors of this machine, and the choice among all."""
 
+from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, closing
-from importlib.util import find_spec
 from numbers import Integral
+from pkgutil import resolve_name
 from queue import SimpleQueue
-from typing import Protocol
+from typing import Any, Protocol
 
 import joblib
 
-from autotune.errors import InputError
+from autotune.errors import InputError, suggest
 from autotune.execution.external.processes import end_children
 from autotune.execution.spec import Finished, RunSpec
+
+# A scheduler's name → its class, which takes that name, the jobs and the options; and the extra it needs.
+SCHEDULERS = dict.fromkeys(
+    ("slurm", "pbs", "sge", "lsf"), ("autotune.execution.batch_queue:QueueExecutor", "queue")
+)
 
 
 class Executor(Protocol):
@@ -69,15 +75,31 @@ class ThreadExecutor:
             self._pool.shutdown()
 
 
-def open_executor(jobs: int = 1, scheduler: str | None = None) -> AbstractContextManager[Executor]:
-    """An executor with `jobs` threads (-1: one for each core), or with the Dask cluster at `scheduler`."""
+def open_executor(
+    jobs: int = 1, scheduler: str | None = None, options: Mapping[str, Any] | None = None
+) -> AbstractContextManager[Executor]:
+    """`jobs` threads (-1: one for each core), or the scheduler of that name, or a Dask cluster's address."""
     if isinstance(jobs, bool) or not isinstance(jobs, Integral) or not (jobs >= 1 or jobs == -1):
         raise InputError(f"jobs is {jobs!r}. Give a whole number of at least 1, or -1 for every core.")
-    if scheduler is not None:
-        if find_spec("distributed") is None:
-            raise InputError('A scheduler needs Dask. Install it: pip install "dask[distributed]".')
-        from autotune.execution.cluster import DaskExecutor
+    if str(scheduler).lower() in SCHEDULERS:
+        name = str(scheduler).lower()
+        return closing(_imported(*SCHEDULERS[name])(name, int(jobs), dict(options or {})))
+    if scheduler is not None and ":" not in scheduler:
+        raise InputError(
+            f'"{scheduler}" is no queue, nor an address with a port. {suggest(scheduler, SCHEDULERS)}'
+        )
+    if options:
+        raise InputError(f"--queue-option needs a batch queue. Add --scheduler {'|'.join(SCHEDULERS)}.")
+    if scheduler is None:
+        workers = joblib.cpu_count() if jobs == -1 else int(jobs)
+        return closing(ThreadExecutor(workers) if workers > 1 else SerialExecutor())
+    return closing(_imported("autotune.execution.cluster:DaskExecutor", "dask")(scheduler))
 
-        return closing(DaskExecutor(scheduler))
-    workers = joblib.cpu_count() if jobs == -1 else int(jobs)
-    return closing(ThreadExecutor(workers) if workers > 1 else SerialExecutor())
+
+def _imported(executor: str, extra: str) -> Any:
+    try:
+        return resolve_name(executor)
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f'This scheduler needs {error.name}. In autotune\'s checkout, run: pip install ".[{extra}]"'
+        ) from None

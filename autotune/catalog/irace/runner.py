@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,8 @@ from autotune.catalog.space import Params, Space
 from autotune.errors import InputError
 
 COMMAND_LINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
+QUEUES = {"slurm": "slurm", "pbs": "pbs", "torque": "pbs", "sge": "sge"}
+SUBMISSION = re.compile(rb"^[^#\n]*\b(sbatch|qsub)\b", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -81,3 +84,17 @@ def read_runner(options: Options) -> TargetRunner:
         raise options.fault("boundPar", "Give a number from 1 to 999,999")
     bound, digits = options.number("boundMax", whole=False), min(options.number("boundDigits"), 9)
     return TargetRunner(str(program), script, line, options.existing("execDir", "."), bound, digits, penalty)
+
+
+def batch_queue(options: Options, runner: TargetRunner) -> str | None:
+    """The queue of `batchmode`. The runner is run inside its jobs, where irace has it submit them."""
+    if options.values.get("batchmode", [0]) in ([0], ["0"]):
+        return None
+    if not (queue := QUEUES.get(options.text("batchmode").lower())):
+        raise options.fault("batchmode", f"Give one of {', '.join(QUEUES)}, or use --scheduler")
+    if found := SUBMISSION.search(runner.script.read_bytes()):
+        raise InputError(
+            f"{runner.script}: it calls {found[1].decode()}, and a job's number is no cost. autotune submits "
+            "the jobs: have it run the solver and print the cost, and use --queue-option for the rest."
+        )
+    return queue

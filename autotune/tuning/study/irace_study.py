@@ -6,6 +6,7 @@ from typing import Any
 
 from autotune.catalog.irace.instances import read_instances
 from autotune.catalog.irace.options import Options, read_options
+from autotune.catalog.irace.runner import batch_queue
 from autotune.catalog.irace_card import allowed_starts, scenario_card
 from autotune.errors import InputError
 from autotune.execution.instances import ListedInstance
@@ -14,8 +15,10 @@ OWN_SETTINGS = {"solvers": "--solver", "objective": "--objective", "time": "--ti
 OWN_SETTINGS |= {"iterations": "--iterations", "test": "--test"}
 
 
-def read_irace_study(path: Path, given: dict[str, Any]) -> tuple[list[ListedInstance], dict[str, Any], int]:
-    """The training instances, the settings with those `given` in their place, and the runs at a time."""
+def read_irace_study(
+    path: Path, given: dict[str, Any]
+) -> tuple[list[ListedInstance], dict[str, Any], int, str | None]:
+    """The training instances, the settings with those `given` in their place, the jobs, and any queue."""
     if clash := OWN_SETTINGS.keys() & given.keys():
         raise InputError(
             f"{path} says how its solver runs, and on what. Leave {OWN_SETTINGS[min(clash)]} out."
@@ -43,7 +46,8 @@ def read_irace_study(path: Path, given: dict[str, Any]) -> tuple[list[ListedInst
     if options.ignored:
         message = "%s: these options of irace are not followed: %s."
         logging.getLogger(__name__).warning(message, path, ", ".join(options.ignored))
-    return train, {key: x for key, x in settings.items() if x} | given, max(1, options.number("parallel"))
+    settings = {key: x for key, x in settings.items() if x} | given
+    return train, settings, max(1, options.number("parallel")), batch_queue(options, card.runner)
 
 
 def _instances(options: Options, part: str, running_in: Path) -> list[ListedInstance]:
