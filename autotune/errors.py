@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
+INTERRUPTED = 130  # the command's exit code after Ctrl-C
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the remedy, on one line."""

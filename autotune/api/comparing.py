@@ -21,7 +21,7 @@ from autotune.comparison.revisions import Revisions
 from autotune.comparison.running import latest_experiment, measure, run_experiment
 from autotune.errors import InputError, Interrupted, whole_number
 from autotune.execution.executors import open_executor
-from autotune.formats.items import checked
+from autotune.formats.options import check_reading, text_options
 from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
@@ -109,14 +109,22 @@ def compare(
     """
     check_figure_format(figures)
     entries = None if isinstance(entries, list | tuple | Mapping) and not entries else entries
-    reading = without_none(m=m, **checked(reading))
+    check_reading(compare, reading)
+    reading = without_none(m=m, **reading)
+    text = text_options(reading)  # also for the best-known values
     design = without_none(seeds=seeds, ablation=ablation, time=time, iterations=iterations)
     if redraw:
-        if given := without_none(INPUT=data, entry=entries) | design | reading:
+        if (
+            given := without_none(INPUT=data, entry=entries)
+            | design
+            | {key: reading[key] for key in reading.keys() - text}
+        ):
             raise InputError(f"--redraw shows the latest comparison as it was run. Leave out {min(given)}.")
         if folder is None and out is None:
             raise InputError("--redraw shows an earlier comparison. Name its folder.")
-        return _redraw(_path("out", out) if out is not None else _path("folder", folder), best_known, figures)
+        return _redraw(
+            _path("out", out) if out is not None else _path("folder", folder), best_known, figures, text
+        )
     seeds = None if seeds is None else whole_number("seeds", seeds, 1, MAX_COUNT)
     steps = whole_number("ablation", design.get("ablation", ABLATION), 0, MAX_COUNT)
     if entries is not None and ablation:
@@ -131,7 +139,7 @@ def compare(
     times, counts = _several(time), _several(iterations)
     budgets = budget_grid(times or None, counts or None) if times or counts else []
     asked = Design(study, rivals, own, solved, budgets, seeds, steps)
-    known = read_best_known(Path(best_known)) if best_known else []
+    known = read_best_known(Path(best_known), **text) if best_known else []
     in_python = any(each and each.code for each in (*own, *(entry.card for entry in rivals)))
     instances = open_instances(study, solved, data, reading, known, in_python)
     earlier = latest_experiment(home)
@@ -193,10 +201,10 @@ def _usual_objective(data: Any) -> str:
     return next((each.objective for each in given if isinstance(each, Instance)), DEFAULT_OBJECTIVE)
 
 
-def _redraw(folder: Path, best_known: PathLike | None, figures: str) -> Comparison:
+def _redraw(folder: Path, best_known: PathLike | None, figures: str, text: dict[str, Any]) -> Comparison:
     experiment = latest_experiment(folder)
     if experiment and best_known:
-        experiment = with_best_known(experiment, read_best_known(Path(best_known)), Path(best_known))
+        experiment = with_best_known(experiment, read_best_known(Path(best_known), **text), Path(best_known))
     if experiment is None or (measures := measure(experiment, folder)).runs.empty:
         raise InputError(f"{folder}: no comparison to redraw yet. Run `autotune compare` without --redraw.")
     return _saved(measures, folder, figures)

@@ -21,6 +21,8 @@ def learn(
     folds: str | None = None,
     seed: int = 0,
     progress: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Portfolio:
     """Learn which solver to run on an instance, from the instance's features.
 
@@ -40,6 +42,8 @@ def learn(
     seed : int, default 0
     progress : bool, default False
         Show a progress bar.
+    encoding, decimal : str, optional
+        Those of the files, as for `load`.
 
     Returns
     -------
@@ -63,9 +67,9 @@ def learn(
     True
     """
     seed = whole_number("seed", seed, 0, 2**32 - 1)
-    table = read_table(costs, "costs")
+    table = read_table(costs, "costs", encoding=encoding, decimal=decimal)
     names, matrix, doubts = read_costs(table)
-    described = read_table(features, "features", table.labels)
+    described = read_table(features, "features", table.labels, encoding=encoding, decimal=decimal)
     rows = described.features_of(names)
     fold_of = take_folds(rows, folds, described.place, seed)
     path = None if out is None else _free_place(Path(out))

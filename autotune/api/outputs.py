@@ -47,7 +47,7 @@ class Outputs:
 
     def check(self, instance: Instance) -> None:
         """Refuse a format that cannot hold this instance's table."""
-        columns = 0 if instance.table is None else instance.table.shape[1]
+        columns = 0 if instance.rows is None else len(instance.rows.names)
         self._check_table(instance.n if self.nearest else instance.m, columns + 3 * self.nearest)
 
     def write(self, instance: Instance, result: Result, existing: np.ndarray) -> None:

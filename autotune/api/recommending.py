@@ -6,9 +6,10 @@ from numbers import Real
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget
-from autotune.api.arguments import PathLike, Portfolios, check_reading, read_cards
+from autotune.api.arguments import PathLike, Portfolios, read_cards
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
+from autotune.formats.options import check_reading
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, find_objective
 from autotune.problem.sparse import Sparse, is_sparse
 from autotune.selection.any_problem import by_features, for_all_instances, is_for_any_problem

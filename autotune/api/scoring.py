@@ -1,16 +1,16 @@
 """`autotune.score`: how good somebody's subset is."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from autotune.algorithms.solving.baselines import greedy_and_bound
-from autotune.api.arguments import check_reading
 from autotune.errors import InputError
-from autotune.formats.loading import load_quietly
-from autotune.problem.identifiers import ItemFinder
+from autotune.formats.lists import with_listed_items
+from autotune.formats.loading import load
+from autotune.formats.options import ReadOptions, check_reading
+from autotune.problem.identifiers import ItemFinder, as_reported
 from autotune.problem.neighbours import nearest
 
 
@@ -94,29 +94,27 @@ def score(
     5.0
     """
     check_reading(score, reading)
-    instance = load_quietly(data, 2, objective, **reading)
-    finder = ItemFinder(instance, by)
-    subset, counts = np.unique(finder.find(pick, "pick"), return_counts=True)
+    instance = load(data, 2, objective, **reading)
+    finder, ids = ItemFinder(instance, by), with_listed_items(pick, instance, by, ReadOptions.of(**reading))
+    subset, counts = np.unique(finder.find(ids, "pick"), return_counts=True)
     for item in subset[counts > 1][:1]:
         raise InputError(f"{instance.name}: the pick has {finder.name(item)} twice. Name each item once.")
     if len(subset) < 2:
         raise InputError(f"{instance.name}: the pick has {len(subset)} of the items. Name two or more.")
     instance = replace(instance, m=len(subset))
     value, gaps = instance.value(subset), nearest(instance.distances, np.arange(instance.n), subset)[1]
-    doubts = [*instance.warnings, *finder.warnings]
-    for warning in doubts:
-        warnings.warn(warning, stacklevel=2)
+    indices, labels = as_reported(instance, subset)
     return Score(
         value,
         instance.random_value,
         *greedy_and_bound(instance, subset, value),
         nearest_chosen=float(gaps[subset].mean()),
         nearest_all=float(np.delete(gaps, subset).sum() / instance.n),
-        indices=subset.tolist(),
-        labels=None if instance.labels is None else [instance.labels[item] for item in subset],
+        indices=indices,
+        labels=labels,
         objective=instance.objective,
         n=instance.n,
         m=instance.m,
         reading=instance.reading,
-        warnings=doubts,
+        warnings=[],
     )

@@ -14,7 +14,7 @@ from autotune.algorithms.run.result import Outcome, Result
 from autotune.algorithms.solving.constrained import solve_exactly, solve_remainder
 from autotune.api.apart import SOLVER as APART
 from autotune.api.apart import check_apart, solve_apart
-from autotune.api.arguments import PathLike, Portfolios, check_reading, read_cards
+from autotune.api.arguments import PathLike, Portfolios, read_cards
 from autotune.api.configuring import configure
 from autotune.api.outputs import Outputs
 from autotune.catalog.card import Card
@@ -23,9 +23,13 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError, SolverError
 from autotune.execution.solver import run_solver
 from autotune.formats.bonus import Bonus
-from autotune.formats.loading import load_quietly
+from autotune.formats.lists import with_listed_groups, with_listed_items
+from autotune.formats.loading import load
+from autotune.formats.options import ReadOptions, check_reading
 from autotune.problem.constraints import Constraints, constrain, constrain_items
+from autotune.problem.duplicates import without_duplicates
 from autotune.problem.groups import Quota
+from autotune.problem.identifiers import as_reported
 from autotune.problem.instance import Instance
 from autotune.problem.remainder import Remainder
 from autotune.selection.portfolio import open_portfolios
@@ -71,7 +75,8 @@ def solve(
     m : int, optional
         How many items to choose. Needed unless `data` says.
     objective : {"max-sum", "max-min"}, default "max-sum"
-        Maximise the sum of the distances between the chosen items, or the smallest of them.
+        Maximise the sum of the distances between the chosen items, or the smallest of them. Unless one is
+        named, identical points count as one.
     time : float, optional
         Wall seconds. With neither this nor `iterations`, the greedy start is finished, and the search then
         has 1 s or as long as the start took. It ends sooner on a proof, or when independent searches agree.
@@ -100,7 +105,7 @@ def solve(
         Items that you have already, named in the same way. `m` new ones are chosen, and the value counts
         each pair with a new item in it.
     by : {"label", "position"}, optional
-        How those items are named. ``include=result.indices`` needs "position" where the labels are numbers.
+        How those items are named, where plain integers could be either. A result's own need none.
     apart : float, optional
         In place of `m`: choose as many items as possible that are all at least this far apart.
     bonus : column name or array, optional
@@ -118,9 +123,7 @@ def solve(
     plot : path, optional
         A file for a picture of the chosen items among the rest: .png, .svg or .pdf.
     **reading
-        `metric`, `id`, `columns`, `drop`, `scale`, `format`, `header` and `missing`, as for `load`. The
-        metrics are "euclidean", "manhattan", "cosine", "jaccard" or "tanimoto", "hamming", "gower",
-        "haversine" and "precomputed".
+        `metric`, `id`, `columns`, `drop`, `scale`, and the other keywords of `load`.
 
     Returns
     -------
@@ -153,14 +156,15 @@ def solve(
     open_ended = time is None and iterations is None
     budget = Budget(1.0 if open_ended else time, iterations, target)
     seed, jobs = _whole("seed", seed, 0, 2**63 - 1), _whole("jobs", jobs, 1, MOST_JOBS)
-    outputs = Outputs.of(out, nearest, plot, data)
+    outputs, files = Outputs.of(out, nearest, plot, data), ReadOptions.of(**reading)
     if apart is not None:
         others = {"-m": m, "--target": target, "--solver": solver, "--portfolio": portfolio, "--bonus": bonus}
         switches = {"--quota": quota or groups, "--paper": paper, "--set": params, "--jobs": jobs > 1}
         check_apart(apart, objective, {flag: each is not None for flag, each in others.items()} | switches)
-        instance = load_quietly(data, 2, "max-min", **reading)
+        instance = load(data, 2, "max-min", **reading)
         outputs.check(instance)
-        limits = constrain_items(instance, include, exclude, extend, by)
+        ids = [with_listed_items(each, instance, by, files) for each in (include, exclude, extend)]
+        limits = constrain_items(instance, ids[0], ids[1], ids[2], by)
         _remark(instance.reading)
         outcome = solve_apart(instance, float(apart), limits, budget, seed, open_ended)
         return _finish(instance, limits, outcome, outputs, (APART, Params(), "paper"), seed)
@@ -168,20 +172,31 @@ def solve(
     known, cards = open_portfolios(portfolio), read_cards(card)
     named = None if solver is None else find_card(os.fspath(solver), cards)
     favour, single = None if bonus is None else Bonus.of(bonus), _is_one(m) and _any(extend)
-    instance = (favour.load if favour else load_quietly)(data, 2 if single else m, objective, **reading)
+    instance = (favour.load if favour else load)(data, 2 if single else m, objective, **reading)
     outputs.check(instance)
-    scores = favour.values(instance) if favour else None
+    scores = favour.values(instance, files) if favour else None
+    include, exclude, extend = (
+        with_listed_items(each, instance, by, files) for each in (include, exclude, extend)
+    )
     limits = constrain(
         instance,
         include,
         exclude,
         quota,
         extend=extend,
-        groups=groups,
+        groups=with_listed_groups(groups, instance, files),
         bonus=scores,
         by=by,
         m=1 if single else None,
     )
+    if (
+        not instance.objective_named
+        and (distinct := without_duplicates(limits, instance.distances)) is not limits
+    ):
+        instance, limits = (
+            replace(instance, reading=f"{instance.reading}; identical points count as one"),
+            distinct,
+        )
     rest = Remainder(instance, limits)
     if named is None and not paper and not params and (exact := solve_exactly(rest, budget)):
         _remark(instance.reading)
@@ -208,9 +223,10 @@ def _finish(
     seed: int,
 ) -> Result:
     """Make the result, warn, and write its files. `method` is the solver, its settings and their source."""
+    indices, labels = as_reported(instance, outcome.indices)
     result = Result(
-        **vars(replace(outcome, warnings=[*instance.warnings, *limits.warnings, *outcome.warnings])),
-        labels=None if instance.labels is None else [instance.labels[i] for i in outcome.indices],
+        **vars(replace(outcome, indices=indices)),
+        labels=labels,
         objective=instance.objective,
         n=instance.n,
         m=len(outcome.indices),

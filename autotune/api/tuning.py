@@ -8,7 +8,7 @@ from autotune.api.arguments import PathLike, without_none
 from autotune.api.own_solver import Solver, card_of
 from autotune.errors import InputError
 from autotune.execution.executors import open_executor
-from autotune.formats.items import checked
+from autotune.formats.options import check_reading
 from autotune.selection.portfolio import Portfolio, open_portfolio
 from autotune.tuning.study.irace_study import read_irace_study
 from autotune.tuning.study.scenario import read_scenario
@@ -122,7 +122,8 @@ def tune(
         start=start,
         features=features,
     )
-    reading = without_none(m=m, **checked(reading))
+    check_reading(tune, reading)
+    reading = without_none(m=m, **reading)
     warm = (
         Portfolio()
         if portfolio == NO_PORTFOLIO and not Path(NO_PORTFOLIO).exists()

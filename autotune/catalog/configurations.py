@@ -1,23 +1,30 @@
-"""Reading a file of configurations: irace's table, CSV or JSON."""
+"""Reading a file of configurations: irace's or any other table, or JSON."""
 
-import csv
 import json
 import re
-import shlex
 from pathlib import Path
+from typing import Any
 
 from autotune.catalog.space import Params
 from autotune.errors import InputError
-from autotune.files import read_text
+from autotune.formats.cells.words import MISSING
+from autotune.formats.options import ReadOptions
+from autotune.formats.source import Source, open_source
 
-MISSING = ("NA", "<NA>")
 IRACES_OWN = re.compile(r"\.[A-Z]+\.")  # columns such as .ID., in a table that irace wrote
 
 
-def read_configurations(path: Path) -> list[tuple[str, Params]]:
-    """Each configuration with its place. Its values are not checked yet, and missing ones are left out."""
-    text = read_text(path)
-    found = _from_json(text, path) if text.lstrip()[:1] in ("[", "{") else _from_table(text, path)
+def read_configurations(path: Path, **text: Any) -> list[tuple[str, Params]]:
+    """Each configuration with its place. Its values are not checked yet, and missing ones are left out.
+
+    `text` is the file's `encoding` and `decimal`.
+    """
+    options = ReadOptions.of(**text)
+    source = open_source(path, options.encoding)
+    if source.kind == "text" and source.first_line[:1] in ("[", "{"):
+        found = _from_json("\n".join(piece for _, piece in source.pieces()), path)
+    else:
+        found = _from_table(source, options)
     if not found:
         raise InputError(f"{path}: no configurations. Write the parameters' names, and a row for each.")
     return found
@@ -37,34 +44,28 @@ def _from_json(text: str, path: Path) -> list[tuple[str, Params]]:
     ]
 
 
-def _from_table(text: str, path: Path) -> list[tuple[str, Params]]:
-    lines = [(f"{path}, line {number}", line) for number, line in enumerate(text.splitlines(), 1)]
-    if not (lines := [(place, line) for place, line in lines if line.strip()[:1] not in ("", "#")]):
-        return []
-    separator = "," if "," in lines[0][1].partition("#")[0] else "\t" if path.suffix == ".tsv" else ""
-    missing = (*MISSING, "") if separator else MISSING
-    names, found = _cells(*lines[0], separator), []
-    for place, line in lines[1:]:
-        cells = _cells(place, line, separator)
-        if not separator and len(cells) == len(names) + 1:  # R writes each row's name first
-            cells = cells[1:]
-        if len(cells) != len(names):
-            raise InputError(
-                f"{place}: {len(cells)} values for {len(names)} names. Write NA for a missing one."
-            )
-        row = zip(names, cells, strict=True)
-        found.append(
-            (place, {k: x for k, x in row if x not in missing and k and not IRACES_OWN.fullmatch(k)})
+def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]]:
+    from autotune.formats.cells.extent import find_extent
+    from autotune.formats.cells.layout import find_table, grid_of, parquet_table
+    from autotune.formats.tables.records import plain_rows
+
+    if source.kind == "parquet":
+        table = parquet_table(source)
+    else:
+        grid = grid_of(source)
+        if grid.delimiter and any(len(name.split()) > 1 for name in grid.row(find_extent(grid)[0])):
+            grid = grid_of(source, "")  # irace's table may mix tabs and spaces, and its values hold commas
+        table = find_table(grid, headed=True, trimmed=False)
+    own = [name in ("", "rownames") or bool(IRACES_OWN.fullmatch(name)) for name in table.names]
+    as_written = len(own) * (source.kind == "text" and not table.delimiter)
+    return [
+        (
+            table.row_place(row),
+            {
+                name: x
+                for name, x, skip in zip(table.names, cells, own, strict=True)
+                if not skip and x.lower() not in MISSING
+            },
         )
-    return found
-
-
-def _cells(place: str, line: str, separator: str) -> list[str]:
-    try:
-        if separator:
-            return [
-                cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            ]
-        return shlex.split(line, comments=True)
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{place}: {str(error).lower()}. Correct that line.") from None
+        for row, cells in enumerate(plain_rows(table, options, names=as_written, gaps=()))
+    ]

@@ -4,7 +4,7 @@ import atexit
 import gc
 import sys
 
-INTERRUPTED = 130
+from autotune.errors import INTERRUPTED
 
 
 def main() -> None:

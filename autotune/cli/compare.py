@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from autotune.cli import INTERRUPTED, options
-from autotune.errors import Interrupted
+from autotune.cli import options
+from autotune.errors import INTERRUPTED, Interrupted
 
 if TYPE_CHECKING:
     from autotune.report.comparison import Comparison

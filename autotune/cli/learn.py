@@ -4,7 +4,7 @@ import warnings
 from dataclasses import asdict
 from pathlib import Path
 from shlex import quote
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -12,6 +12,7 @@ from autotune.cli import options
 from autotune.text import one_line
 
 
+@options.reads("encoding", "decimal")
 def learn(
     costs: Annotated[
         Path, Argument(metavar="COSTS", help="A table of costs: instances in rows, solvers in columns.")
@@ -23,12 +24,15 @@ def learn(
     ] = None,
     seed: Annotated[int, Option(metavar="K", help="The seed of the folds and the trees.")] = 0,
     json: options.Json = False,
+    **text: Any,
 ) -> None:
     """Learn which solver suits an instance, from costs and features of your own."""
     from autotune.api import learning
 
     with warnings.catch_warnings(record=True) as caught:
-        found = learning.learn(costs, features, out=out, folds=folds, seed=seed, progress=True).validation
+        found = learning.learn(
+            costs, features, out=out, folds=folds, seed=seed, progress=True, **text
+        ).validation
     doubts = [str(each.message) for each in caught]
     for doubt in doubts:
         options.say(f"warning: {doubt}")

@@ -36,6 +36,8 @@ READING = {
     "format": (str, Option(metavar="NAME", help="What the input holds: table, matrix, edges, phylip, ...")),
     "header": (bool, Option("--header/--no-header", help="Whether the first row names the columns.")),
     "missing": (list[str], Option(metavar="CODE", help="A cell that stands for a missing value, or none.")),
+    "encoding": (str, Option(metavar="NAME", help="That of text files: utf-8 (the default), cp1252, ...")),
+    "decimal": (str, Option(metavar="point|comma", help="The decimal mark, where 1.200 could be either.")),
 }
 Command = Callable[..., None]
 

@@ -1,6 +1,5 @@
 """`autotune score`."""
 
-import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,11 +22,8 @@ def score(
     """Measure a subset, beside a random pick, the greedy pick and an upper bound."""
     from autotune.api import scoring
 
-    warnings.filterwarnings("ignore", category=UserWarning, module=__name__)  # the score's, shown below
     found = scoring.score(data, pick, objective, by=by, **reading)
     options.say(found.reading)
-    for warning in found.warnings:
-        options.say(f"warning: {warning}")
     if json:
         return options.print_json(asdict(found))
     print(f"{found.objective} value of {found.m} of {found.n} items")

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from autotune.cli import INTERRUPTED, options
-from autotune.errors import InputError
+from autotune.cli import options
+from autotune.errors import INTERRUPTED, InputError
 
 if TYPE_CHECKING:
     from autotune.algorithms.run.result import Result

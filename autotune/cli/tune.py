@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from autotune.cli import INTERRUPTED, options
+from autotune.cli import options
 from autotune.cli.options import say
 from autotune.cli.tune_summary import show_study
-from autotune.errors import InputError, Interrupted
+from autotune.errors import INTERRUPTED, InputError, Interrupted
 
 
 @options.reads()

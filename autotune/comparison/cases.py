@@ -15,6 +15,7 @@ from autotune.comparison.references import BestKnown, find
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
 from autotune.formats.loading import load
+from autotune.formats.options import text_options
 from autotune.problem.instance import Instance, as_computed
 from autotune.text import one_line
 from autotune.tuning.stored_study import StoredStudy
@@ -49,14 +50,14 @@ def open_instances(
             f"{study.folder}: the study has no test instances. Name some after the folder, "
             "or give --redraw to show an earlier comparison."
         )
-    if options := reading.keys() - {"m"}:
+    if options := reading.keys() - {"m", *text_options(reading)}:
         raise InputError(f"--{min(options)} says how to read an input, and none is given. Leave it out.")
     return [load(each, **reading) if isinstance(each, Instance) else each for each in instances]
 
 
 def _read_as_in_training(source: InstanceSource, study: StoredStudy) -> InstanceSource:
     """Unless the user says how to read it."""
-    told = source.options.keys() - {"m"} or isinstance(source.data, Instance)
+    told = source.options.keys() - {"m", *text_options(source.options)} or isinstance(source.data, Instance)
     return source if told else replace(source, options=study.reading | source.options)
 
 

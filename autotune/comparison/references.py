@@ -1,13 +1,14 @@
-"""Best-known values from a user's CSV file."""
+"""Best-known values from a user's table."""
 
-import csv
 import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
+from typing import Any
 
 from autotune.errors import InputError
+from autotune.formats.options import ReadOptions
 
 SUFFIXES = re.compile(r"(\.(txt|dat|csv|tsv|tsp|npy|npz|xlsx|parquet|gz|xz|bz2|zip))+$", re.IGNORECASE)
 REMEDY = "Give two columns, instance and best_known."
@@ -35,40 +36,26 @@ def find(entries: list[BestKnown], name: str, m: int | None, objective: str) -> 
     return min(fitting, key=lambda entry: entry.m is None, default=None)
 
 
-def read_best_known(path: Path) -> list[BestKnown]:
-    """Rows of a name and a value; or, under a header, of instance, best_known, m, objective and tolerance."""
-    rows = _rows(path)
-    header = [cell.lower().replace(" ", "_").replace("-", "_") for cell in rows[0][1]]
-    if {"instance", "best_known"} <= set(header):
-        rows = rows[1:]
-    elif len(header) == 2:
-        rows = rows[_decimal(rows[0][1][1]) is None :]
+def read_best_known(path: Path, **text: Any) -> list[BestKnown]:
+    """Rows of a name and a value; or, under a header, of instance, best_known, m, objective and tolerance.
+
+    `text` is the file's `encoding` and `decimal`.
+    """
+    from autotune.formats.cells.layout import open_table
+    from autotune.formats.tables.records import plain_rows
+
+    table = open_table(path, options := ReadOptions.of(**text))
+    header = [re.sub("[ -]", "_", name.lower()) for name in table.names]
+    if not {"instance", "best_known"} <= set(header):
+        if len(header) != 2:
+            raise InputError(f"{path}: {len(header)} columns, and no header that names them. {REMEDY}")
         header = ["instance", "best_known"]
-    else:
-        raise InputError(f"{path}: {len(header)} columns, and no header that names them. {REMEDY}")
     entries: dict[tuple[object, ...], BestKnown] = {}
-    for line, cells in rows:
-        place = f"{path}, line {line}"
-        if len(cells) != len(header):
-            raise InputError(f"{place}: {len(cells)} cells, not {len(header)}. Correct that line.")
-        entry = _entry(dict(zip(header, cells, strict=True)), place)
+    for row, cells in enumerate(plain_rows(table, options, names=header[0] == "instance")):
+        entry = _entry(dict(zip(header, cells, strict=True)), place := table.row_place(row))
         if entries.setdefault((entry.name, entry.m, entry.objective), entry).value != entry.value:
             raise InputError(f'{place}: a second value for "{entry.name}". Remove one, or add a column m.')
     return list(entries.values())
-
-
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
-    try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines()
-        delimiter = max(",;\t", key=next(filter(None, lines), "").count)
-        rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    except (UnicodeDecodeError, csv.Error):
-        raise InputError(f"{path}: not a CSV file in UTF-8. Save it as one.") from None
-    if not any(map(any, rows)):
-        raise InputError(f"{path}: empty. {REMEDY}")
-    return [(line, row) for line, row in enumerate(rows, 1) if any(row)]
 
 
 def _entry(row: dict[str, str], place: str) -> BestKnown:

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.loading import load_quietly
+from autotune.formats.lists import list_file, listed_values
+from autotune.formats.loading import load
+from autotune.formats.options import ReadOptions
 from autotune.problem.distances import LARGEST
 from autotune.problem.identifiers import hint
 from autotune.problem.instance import Instance
-from autotune.problem.lists import in_item_order, list_file
+from autotune.problem.item_values import in_item_order
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Bonus:
     def load(self, data: Any, m: float | None, objective: str | None, **reading: Any) -> Instance:
         """The instance, with the column left out of its distances."""
         if self.column is None:
-            return load_quietly(data, m, objective, **reading)
+            return load(data, m, objective, **reading)
         if isinstance(data, Instance):
             raise InputError(
                 f'{data.name} is already measured. Load it with drop="{self.column}", '
@@ -52,7 +54,7 @@ class Bonus:
         drop = reading.get("drop")
         others = [] if drop is None else [drop] if isinstance(drop, str | Integral) else list(drop)
         try:
-            return load_quietly(data, m, objective, **reading | {"drop": [*others, self.column]})
+            return load(data, m, objective, **reading | {"drop": [*others, self.column]})
         except InputError as error:
             if others or "--drop does not apply" not in str(error):
                 raise
@@ -60,9 +62,9 @@ class Bonus:
             f'Distances have no column "{self.column}" for the bonus. Give numbers with --bonus @FILE.'
         )
 
-    def values(self, instance: Instance) -> np.ndarray:
-        cells = self._cells(instance)
-        values = _numbers(cells) * self.weight
+    def values(self, instance: Instance, options: ReadOptions) -> np.ndarray:
+        cells = self._cells(instance, options)
+        values = _numbers(cells, instance, options) * self.weight
         for row in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
             item = f"position {row}" if instance.labels is None else f'"{instance.labels[row]}"'
             raise InputError(
@@ -70,25 +72,27 @@ class Bonus:
             )
         return values
 
-    def _cells(self, instance: Instance) -> np.ndarray:
+    def _cells(self, instance: Instance, options: ReadOptions) -> np.ndarray:
         if self.column is None:
-            return in_item_order(instance, self.source, "the bonus")
-        names = [] if instance.table is None else [str(name) for name in instance.table.columns]
-        if instance.table is None or self.column not in names:
+            return in_item_order(
+                instance, listed_values(self.source, "bonus", instance, options), "the bonus"
+            )
+        names = [] if instance.rows is None else instance.rows.names
+        if instance.rows is None or self.column not in names:
             raise InputError(
                 f'{instance.name}: no column "{self.column}" for the bonus. {hint(self.column, names)}'
             )
-        return instance.table.iloc[:, names.index(self.column)].to_numpy()
+        return instance.rows.frame(columns=[names.index(self.column)]).to_numpy()[:, 0]
 
 
-def _numbers(cells: np.ndarray) -> np.ndarray:
+def _numbers(cells: np.ndarray, instance: Instance, options: ReadOptions) -> np.ndarray:
     """NaN for what is no number. Text may be written as a spreadsheet shows it."""
     if cells.dtype.kind in "biuf":
         return cells.astype(np.float64)
     import pyarrow as pa
 
-    from autotune.formats.cells.numerals import numerals
+    from autotune.formats.cells.numerals import list_numbers
 
     texts = [str(int(cell) if isinstance(cell, bool | np.bool_) else cell).strip() for cell in cells]
-    read = numerals(pa.array(texts), commas=False)
-    return read.by_mark[read.marks[0]]
+    delimiter = getattr(instance.rows, "delimiter", "")
+    return list_numbers(pa.array(texts), delimiter, options.decimal, f"{instance.name}, the bonus")

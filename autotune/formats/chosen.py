@@ -13,10 +13,8 @@ import numpy as np
 import pandas as pd
 
 from autotune.errors import InputError
-from autotune.formats.cells.numerals import is_numeral
-from autotune.formats.items import MEASURED
+from autotune.formats.cells.words import is_numeral
 from autotune.formats.source import without_packing
-from autotune.formats.tables.labels import has_index
 from autotune.problem.instance import Instance
 
 FORMULA = re.compile(r"\s*[=+@＝＋＠－-]|[\t\r]")
@@ -26,21 +24,8 @@ PICTURES = {".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".
 OTHER_FORMATS = PICTURES | {
     *(".xls", ".xlsm", ".xlsb", ".ods", ".doc", ".docx", ".html", ".htm", ".xml", ".tex", ".md"),
     *(".json", ".jsonl", ".geojson", ".yaml", ".yml", ".toml", ".kml", ".gpx", ".shp", ".gpkg"),
-    *(
-        ".npy",
-        ".npz",
-        ".pkl",
-        ".pickle",
-        ".feather",
-        ".arrow",
-        ".h5",
-        ".hdf5",
-        ".mat",
-        ".rds",
-        ".db",
-        ".sqlite",
-    ),
-    *(".sdf", ".smi", ".fps", ".fasta", ".fa", ".vcf", ".tar", ".tgz", ".zst", ".7z"),
+    *(".npy", ".npz", ".pkl", ".pickle", ".feather", ".arrow", ".h5", ".hdf5", ".mat", ".rds"),
+    *(".db", ".sqlite", ".sdf", ".smi", ".fps", ".fasta", ".fa", ".vcf", ".tar", ".tgz", ".zst", ".7z"),
 }
 
 
@@ -82,18 +67,18 @@ def _suffix(path: Path) -> str:
 
 def _chosen_rows(instance: Instance, indices: list[int]) -> tuple[pd.DataFrame, list[int]]:
     """The rows, and the positions of the columns whose text stands for numbers."""
-    if (table := instance.table) is None:
+    if (table := instance.rows) is None:
         labels = {} if instance.labels is None else {"label": [instance.labels[index] for index in indices]}
         return pd.DataFrame({"index": indices, **labels}), []
-    rows = table.iloc[indices].reset_index(drop=not has_index(table), allow_duplicates=True)
-    added = rows.shape[1] - table.shape[1]
-    return rows, [at + added for at in table.attrs.get(MEASURED, [])]
+    numbered = table.index.equals(pd.RangeIndex(instance.n))
+    rows = table.frame(indices).reset_index(drop=numbered, allow_duplicates=True)
+    return rows, [at + rows.shape[1] - len(table.names) for at in table.measured]
 
 
 def _with_numbers(rows: pd.DataFrame, measured: list[int]) -> pd.DataFrame:
     """For formats with types: measures that came as text become numbers, if they are plainly written."""
     for at in measured:
-        if isinstance(rows.iloc[:, at].dtype, pd.StringDtype):
+        if rows.iloc[:, at].dtype.kind == "O":
             cells = rows.iloc[:, at].replace("", None)
             numbers = pd.Series([_number(cell) for cell in cells], dtype=object)
             if numbers.isna().equals(cells.isna()):

@@ -1,6 +1,6 @@
 """What a user already has, forces in, leaves out, favours and asks of groups: checked, and as positions."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ class Constraints:
     m: int  # how many of those to choose
     quotas: Quotas | None = None  # on the free items
     bonus: np.ndarray | None = None  # for every item
-    warnings: list[str] = field(default_factory=list)
 
     @property
     def fixed(self) -> np.ndarray:
@@ -82,4 +81,4 @@ def constrain_items(
         for both in np.intersect1d(forced, others)[:1]:
             raise InputError(f"{instance.name}: {finder.name(both)} is both included and {word}. Choose one.")
     free = np.delete(np.arange(instance.n), np.concatenate([forced, excluded, existing]))
-    return Constraints(forced, existing, free, 0, warnings=finder.warnings)
+    return Constraints(forced, existing, free, 0)

@@ -9,7 +9,7 @@ import numpy as np
 from autotune.errors import InputError
 from autotune.problem.identifiers import hint
 from autotune.problem.instance import Instance
-from autotune.problem.lists import in_item_order, spelling
+from autotune.problem.item_values import in_item_order, spelling
 from autotune.problem.quotas import Quotas
 
 Quota = Mapping[Any, Mapping[Any, tuple[int | None, int | None]]]  # column → value → fewest, most
@@ -62,7 +62,7 @@ def read_quotas(
 
 
 def _cells(instance: Instance, name: Any, groups: Mapping[Any, Any]) -> np.ndarray:
-    given, table = {spelling(each): values for each, values in groups.items()}, instance.table
+    given, table = {spelling(each): values for each, values in groups.items()}, instance.rows
     if spelling(name) in given:
         return in_item_order(instance, given[spelling(name)], f'the group "{name}"')
     if table is None and not given:
@@ -70,10 +70,10 @@ def _cells(instance: Instance, name: Any, groups: Mapping[Any, Any]) -> np.ndarr
             f"{instance.name} has no columns for a quota to name. Give the items as a table, or their groups "
             "with --groups."
         )
-    places = {} if table is None else {spelling(each): place for place, each in enumerate(table.columns)}
+    places = {} if table is None else {spelling(each): place for place, each in enumerate(table.names)}
     if table is None or spelling(name) not in places:
         raise InputError(f'{instance.name}: a quota names no column "{name}". {hint(name, places | given)}')
-    return table.iloc[:, places[spelling(name)]].to_numpy(object)
+    return table.frame(columns=[places[spelling(name)]]).to_numpy(object)[:, 0]
 
 
 def _column(name: Any, cells: np.ndarray, bounds: Mapping[Any, Any], instance: Instance, m: int) -> _Column:

@@ -1,17 +1,45 @@
 """From the ways in which users name items, to positions."""
 
-import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from autotune.errors import InputError, suggest
 from autotune.problem.instance import Instance
-from autotune.problem.lists import in_item_order, list_file, read_list, spelling
+from autotune.problem.item_values import in_item_order, spelling
 
 READINGS = ("label", "position")
+
+
+class Position(int):
+    """An item's position in a result, which stays one when it is passed back."""
+
+
+class Label(int):
+    """Likewise, its label."""
+
+
+class Listed(NamedTuple):
+    """An ID from a file."""
+
+    name: Any
+    place: str
+
+
+def as_reported(instance: Instance, indices: Iterable[int]) -> tuple[list[int], list[Any] | None]:
+    """The positions and labels of a result. Where labels are numbers, each says which of the two it is."""
+    positions = list(map(int, indices))
+    if instance.labels is None:
+        return positions, None
+    labels = [instance.labels[position] for position in positions]
+    if not isinstance(labels[0] if labels else "", Real) and not any(
+        map(str.isdecimal, map(str, instance.labels))
+    ):
+        return positions, labels
+    return list(map(Position, positions)), [Label(each) if type(each) is int else each for each in labels]
 
 
 class ItemFinder:
@@ -21,23 +49,25 @@ class ItemFinder:
         if by not in (None, *READINGS):
             raise InputError(f'Items cannot be named by "{by}". {suggest(by, READINGS)}')
         self.instance, self.by = instance, by
-        self.warnings: list[str] = []
 
     def find(self, ids: Any, flag: str) -> np.ndarray:
-        """The positions of IDs, of those in `@FILE`s, or of a mask's flags: in order, with any repeats."""
+        """The positions of IDs, or of a mask's flags: in order, with any repeats."""
         if ids is None:
             return np.zeros(0, np.int64)
         given = list(ids) if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
         if any(isinstance(each, bool | np.bool_) for each in given):
             return self._flagged(ids if hasattr(ids, "__len__") else given, flag)
-        found: list[int] = []
-        for each in given:
-            if (path := list_file(each)) and (isinstance(each, os.PathLike) or each not in self._places):
-                found += [self._position(text, f"{path}, line {line}:") for line, text in read_list(path)]
-            else:
-                found.append(self._position(each, f"{self.instance.name}: {flag}"))
-        self._check_reading(given, found, flag)
+        here = f"{self.instance.name}: {flag}"
+        found = [
+            self._position(*(each.name, f"{each.place}:") if isinstance(each, Listed) else (each, here))
+            for each in given
+        ]
+        if self.by is None and not self._holds_labels(ids):
+            self._refuse_two_readings(given, found, flag)
         return np.array(found, np.int64)
+
+    def knows(self, name: Any) -> bool:
+        return isinstance(name, Position) or spelling(name) in self._places or self._is_position(name)
 
     def name(self, position: int) -> str:
         labels = self.instance.labels
@@ -56,8 +86,16 @@ class ItemFinder:
         numbered = any(text.lstrip("-").isdecimal() for text in self._places)
         return not self._places or not (numbered or self.by == "label")
 
+    def _is_marked(self, name: Any) -> bool:
+        return isinstance(name, Position) and self.by is None
+
+    def _is_position(self, name: Any) -> bool:
+        text = spelling(name)
+        possible = self._is_marked(name) or self._takes_positions
+        return possible and text.isdecimal() and len(text) < 20 and int(text) < self.instance.n
+
     def _position(self, name: Any, place: str) -> int:
-        found = self._places.get(text := spelling(name), [])
+        found = [] if self._is_marked(name) else self._places.get(spelling(name), [])
         if len(found) > 1:
             raise InputError(
                 f'{place} "{name}" fits {len(found)} items. '
@@ -65,12 +103,12 @@ class ItemFinder:
             )
         if found:
             return found[0]
-        if self._takes_positions and text.isdecimal() and len(text) < 20 and int(text) < self.instance.n:
-            return int(text)
+        if self._is_position(name):
+            return int(spelling(name))
         remedy = (
             hint(name, self._places) if self._places else f"Give a position from 0 to {self.instance.n - 1}."
         )
-        if text.isdecimal() and not self._takes_positions:
+        if spelling(name).isdecimal() and not self._takes_positions:
             remedy += " For positions, add --by position."
         raise InputError(f'{place} "{name}" is no item. {remedy}')
 
@@ -82,14 +120,23 @@ class ItemFinder:
             )
         return np.flatnonzero(flags)
 
-    def _check_reading(self, given: list[Any], found: list[int], flag: str) -> None:
-        """Results hold positions, so integers that could be those may not be meant as labels."""
-        positions = all(isinstance(each, int | np.integer) and 0 <= each < self.instance.n for each in given)
-        if self.by is None and positions and set(given) != set(found):
-            label, row = next(pair for pair in zip(given, found, strict=True) if pair[0] != pair[1])
-            self.warnings.append(
-                f"{self.instance.name}: {flag} was read as labels, so {label} is the row at position {row}. "
-                f'A result\'s indices are positions. Say which you mean, with by="position" or by="label".'
+    def _holds_labels(self, ids: Any) -> bool:
+        """Whether these were taken from a DataFrame's index, or from the column of labels."""
+        column = self.instance.rows and self.instance.rows.labelled_by
+        return hasattr(ids, "get_indexer") or (column is not None and getattr(ids, "name", None) == column)
+
+    def _refuse_two_readings(self, given: list[Any], found: list[int], flag: str) -> None:
+        """Plain integers may be positions as well as labels."""
+        plain = {
+            int(each): row
+            for each, row in zip(given, found, strict=True)
+            if type(each) is int or isinstance(each, np.integer)
+        }
+        if all(0 <= each < self.instance.n for each in plain) and set(plain) != set(plain.values()):
+            label, row = next(pair for pair in plain.items() if pair[0] != pair[1])
+            raise InputError(
+                f"{self.instance.name}: {flag} is ambiguous, as {label} is a position, and the label of "
+                f'the row at position {row}. Say which you mean, with by="position" or by="label".'
             )
 
 

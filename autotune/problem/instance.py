@@ -12,12 +12,14 @@ import numpy as np
 
 from autotune.errors import InputError
 from autotune.formats.arrays.fingerprints import read_bits
-from autotune.formats.items import Choices, Items
+from autotune.formats.items import Items
+from autotune.formats.options import ReadOptions
 from autotune.formats.reading import read
 from autotune.problem.distances import Distances
 from autotune.problem.metrics import PRECOMPUTED
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, find_objective
 from autotune.problem.points import Points
+from autotune.problem.rows import Rows
 from autotune.problem.sparse import Sparse
 
 if TYPE_CHECKING:
@@ -42,8 +44,8 @@ class Instance:
         The input's rows, if it was a table.
     reading : str
         One line on how the input was understood.
-    warnings : tuple of str
-        Doubts about that reading, each with its remedy.
+    warnings : tuple
+        Always empty: input whose reading is in doubt is refused.
 
     Examples
     --------
@@ -57,10 +59,12 @@ class Instance:
     objective: str = DEFAULT_OBJECTIVE
     name: str = "instance"
     labels: Sequence[Any] | None = field(default=None, repr=False)
-    table: pd.DataFrame | None = field(default=None, repr=False)  # the user's rows, one per item
+    rows: Rows | None = field(default=None, repr=False)
     reading: str = field(default="", repr=False)  # one line on how the input was understood
-    warnings: tuple[str, ...] = field(default=(), repr=False)
+    objective_named: bool = field(default=True, repr=False)  # or else `solve` counts identical points as one
     digest: str | None = field(default=None, repr=False)  # of the distances, where a stored study has its own
+
+    warnings = ()
 
     def __post_init__(self) -> None:
         find_objective(self.objective)
@@ -72,9 +76,7 @@ class Instance:
         object.__setattr__(self, "m", int(self.m))
 
     @classmethod
-    def from_matrix(
-        cls, d: Any, m: int, objective: str = DEFAULT_OBJECTIVE, *, name: str = "matrix"
-    ) -> Instance:
+    def from_matrix(cls, d: Any, m: int, objective: str | None = None, *, name: str = "matrix") -> Instance:
         """Make an instance from distances.
 
         Parameters
@@ -97,14 +99,14 @@ class Instance:
         >>> autotune.Instance.from_matrix([[0, 2, 7], [2, 0, 4], [7, 4, 0]], 2).value([0, 2])
         7.0
         """
-        return assemble(read(d, Choices.of(PRECOMPUTED), name), m, objective, name)
+        return assemble(read(d, ReadOptions.of(metric=PRECOMPUTED), name), m, objective, name)
 
     @classmethod
     def from_points(
         cls,
         x: Any,
         m: int,
-        objective: str = DEFAULT_OBJECTIVE,
+        objective: str | None = None,
         *,
         metric: str = "euclidean",
         scale: str | None = None,
@@ -135,14 +137,14 @@ class Instance:
         >>> autotune.Instance.from_points([[1, 0], [0, 2], [1, 1]], 2, metric="cosine").value([0, 1])
         1.0
         """
-        return assemble(read(x, Choices.of(metric, scale=scale), name), m, objective, name)
+        return assemble(read(x, ReadOptions.of(metric=metric, scale=scale), name), m, objective, name)
 
     @classmethod
     def from_bits(
         cls,
         packed: Any,
         m: int,
-        objective: str = DEFAULT_OBJECTIVE,
+        objective: str | None = None,
         *,
         metric: str = "tanimoto",
         bits: int | None = None,
@@ -175,12 +177,17 @@ class Instance:
         >>> autotune.Instance.from_bits(packed, 2).value([0, 1])
         0.75
         """
-        return assemble(read_bits(packed, Choices.of(metric), name, bits), m, objective, name)
+        return assemble(read_bits(packed, ReadOptions.of(metric=metric), name, bits), m, objective, name)
 
     @property
     def n(self) -> int:
         """The number of items."""
         return self.distances.n
+
+    @cached_property
+    def table(self) -> pd.DataFrame | None:
+        """The input's rows, if it was a table."""
+        return None if self.rows is None else self.rows.frame()
 
     @property
     def matrix(self) -> np.ndarray:
@@ -245,13 +252,13 @@ def as_recorded(instance: Any, fingerprints: Collection[str]) -> Any:
     return former if (former := as_computed(instance)).fingerprint in fingerprints else instance
 
 
-def assemble(items: Items, m: Any, objective: str, name: str) -> Instance:
+def assemble(items: Items, m: Any, objective: str | None, name: str) -> Instance:
     """The instance of the items that a reader found. An `m` that is given overrides the input's own."""
     if m is None and items.m is None:
         n = items.distances.n
         raise InputError(f"{name}: how many of its n = {n} items should be chosen? Give m with -m.")
     size: Any = items.m if m is None else m
-    warnings = tuple(f"{name}: {doubt}" for doubt in items.warnings)
+    named = DEFAULT_OBJECTIVE if objective is None else objective
     return Instance(
-        items.distances, size, objective, name, items.labels, items.table, items.reading, warnings
+        items.distances, size, named, name, items.labels, items.rows, items.reading, objective is not None
     )

@@ -6,6 +6,7 @@ the origin lose no digits, as they would in the faster Gram-matrix form.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -97,6 +98,18 @@ def gower(a: np.ndarray, b: np.ndarray, summed: ColumnSum) -> np.ndarray:
             total += np.clip(difference, 0, 1, out=difference)
     shared = np.isfinite(a).astype(np.float32) @ np.isfinite(b).astype(np.float32).T
     return total / np.maximum(shared, 1)
+
+
+def allele_sharing(kinds: int) -> Metric:
+    """The share of alleles not in common, from half the counts of `kinds` alleles of each marker."""
+    factor = max(kinds / 2, 1)
+    return Metric(
+        "alleles", "gower", partial(np.multiply, factor), formula=partial(_gower_times, factor), largest=1
+    )
+
+
+def _gower_times(factor: float, a: np.ndarray, b: np.ndarray, summed: ColumnSum) -> np.ndarray:
+    return factor * gower(a, b, summed)
 
 
 def _levels(a: np.ndarray, b: np.ndarray) -> list[float] | None:

@@ -41,7 +41,7 @@ def _map(sphere: np.ndarray) -> Projection:
 def _own_coordinates(instance: Instance, points: Points, items: np.ndarray) -> Projection:
     """Under the names and in the units of the table's columns, where those can be told."""
     positions, names, units = points.rows(items).copy(), ["First coordinate", "Second coordinate"], [1.0, 1.0]
-    columns = {} if instance.table is None else _numeric_columns(instance, items)
+    columns = {} if instance.rows is None else _numeric_columns(instance, items)
     for axis in range(2):
         own = positions[:, axis]
         for name, values in columns.items() if np.ptp(own) else ():
@@ -62,8 +62,8 @@ def _own_coordinates(instance: Instance, points: Points, items: np.ndarray) -> P
 def _numeric_columns(instance: Instance, items: np.ndarray) -> dict[str, np.ndarray]:
     import pandas as pd
 
-    assert instance.table is not None
-    rows = instance.table.iloc[items, :200]
+    assert instance.rows is not None
+    rows = instance.rows.frame(items, slice(200))
     columns = {
         str(name): pd.to_numeric(cells.astype(str), errors="coerce").to_numpy(float, na_value=np.nan)
         for name, cells in rows.items()

@@ -1,6 +1,5 @@
 """The user's tables of features and of costs, which have a row for each instance."""
 
-import csv
 import os
 import re
 from collections import Counter, defaultdict
@@ -9,12 +8,10 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from autotune.errors import InputError
-from autotune.formats.cells.delimiter import find_delimiter
-from autotune.formats.source import open_source
+from autotune.formats.options import ReadOptions
 from autotune.selection.feature_selector import Row, Value, as_value
 from autotune.text import listed
 
-DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 MARKED_NUMBER = re.compile(r"[-+]?\d+([,.\s']\d{3})*[,.\s']\d+")  # with marks for thousands, or a comma
 MEASURED = 10  # a column with more different numbers than this holds no categories
 
@@ -29,6 +26,8 @@ class InstanceTable:
     def __post_init__(self) -> None:
         if not (self.columns and self.labels):
             raise InputError(f"{self.place}: it needs a header, and rows that begin with an instance's name.")
+        if "" in self.columns:
+            raise InputError(f"{self.place}: column {self.columns.index('') + 2} has no name. Give it one.")
         name, count = Counter(self.columns).most_common(1)[0]
         if count > 1:
             raise InputError(f'{self.place}: {count} columns are named "{name}". Rename or remove one.')
@@ -73,12 +72,16 @@ class InstanceTable:
         return [as_value(cell, text=True) for cell in cells]
 
 
-def read_table(source: Any, argument: str, names: list[str] | None = None) -> InstanceTable:
-    """From a file or a DataFrame. One with no index of its own is matched to `names` by position."""
+def read_table(source: Any, argument: str, names: list[str] | None = None, **text: Any) -> InstanceTable:
+    """From a file or a DataFrame. One with no index of its own is matched to `names` by position.
+
+    `text` is a file's `encoding` and `decimal`.
+    """
     if isinstance(source, str | os.PathLike):
-        return _from_file(Path(source))
+        return _from_file(Path(source), ReadOptions.of(header=True, **text))
     import pandas as pd
 
+    source = source.to_pandas() if hasattr(type(source), "to_pandas") else source
     if not isinstance(source, pd.DataFrame):
         raise InputError(
             f"{argument} is a {type(source).__name__}. Give a file, or a DataFrame indexed by instance."
@@ -94,30 +97,21 @@ def read_table(source: Any, argument: str, names: list[str] | None = None) -> In
     return InstanceTable(argument, list(map(str, source.columns)), labels, cells)
 
 
-def _from_file(path: Path) -> InstanceTable:
-    if (source := open_source(path)).kind != "text":
-        raise InputError(f"{path}: not a text file. Save it as CSV.")
-    lines = [(number, line.strip("\r\n")) for number, line in source.numbered() if line.strip()]
-    separator = find_delimiter([line for _, line in lines[:50]]) if lines else ","
-    rows = []
-    for number, line in lines:
-        try:
-            row = next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))
-        except csv.Error as error:
-            raise source.error(number, f"{error}. Correct that line.") from None
-        if any(row := [cell.strip() for cell in row if separator or cell]):
-            rows.append(row)
-            if len(row) != len(rows[0]):
-                remedy = "Put the header first, and write NA for a missing value."
-                raise source.error(number, f"{len(row)} cells under {len(rows[0])} names. {remedy}")
-    header, *rows = rows or [[]]
-    if header[:1] == [""] and [row[0] for row in rows] == list(map(str, range(len(rows)))):
-        names = [row[1] for row in rows if row[1:]]
-        if len(set(names)) == len(rows) and all(isinstance(as_value(name), str) for name in names):
-            header, rows = header[1:], [row[1:] for row in rows]  # pandas has numbered the named rows
-    cells = [row[1:] if separator == "," else list(map(_with_point, row[1:])) for row in rows]
-    return InstanceTable(str(path), header[1:], [row[0] for row in rows], cells)
+def _from_file(path: Path, options: ReadOptions) -> InstanceTable:
+    from autotune.formats.cells.layout import open_table
+    from autotune.formats.tables.records import plain_rows
 
-
-def _with_point(cell: str) -> str:
-    return cell.replace(",", ".") if DECIMAL_COMMA.fullmatch(cell) else cell
+    table = open_table(path, options)
+    header, first = table.names, table.cells.text([0]).to_pylist()
+    if table.has_index:
+        return InstanceTable(str(path), header, list(map(str, table.index)), plain_rows(table, options))
+    second = table.cells.text([1]).to_pylist() if len(header) > 2 else []
+    named = len(set(second)) == table.height and all(isinstance(as_value(name), str) for name in second)
+    counted = first in (list(map(str, range(start, start + table.height))) for start in (0, 1))
+    lead = 1 + (
+        named and counted and header[0] in ("", "rownames", "Unnamed: 0")
+    )  # pandas or R numbered them
+    rows = plain_rows(table, options, names=lead)
+    return InstanceTable(
+        str(path), header[lead:], [row[lead - 1] for row in rows], [row[lead:] for row in rows]
+    )

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.arrays.diagonal import holds_distances
+from autotune.formats.arrays.diagonal import holds_distances, refuse_identities, refuse_unknown_distances
 from autotune.formats.arrays.graphs import read_graph
-from autotune.formats.arrays.measures import FeatureTable, measure
-from autotune.formats.arrays.missing_codes import missing_distances, missing_numbers
-from autotune.formats.items import Choices, Items, find_columns
+from autotune.formats.arrays.measures import Measures, are_fingerprints, measure
+from autotune.formats.arrays.missing_codes import with_gaps
+from autotune.formats.items import Items
+from autotune.formats.options import ReadOptions, find_columns
 from autotune.problem.bits import is_binary
 from autotune.problem.distances import check_matrix_size, check_point_bytes
 from autotune.problem.matrices import (
@@ -24,41 +25,37 @@ from autotune.problem.sparse import as_stored, check_graph_size, is_sparse
 from autotune.text import quoted
 
 
-def read_array(array: np.ndarray, choices: Choices, place: str, labels: Labels = None) -> Items:
+def read_array(array: np.ndarray, options: ReadOptions, place: str, labels: Labels = None) -> Items:
     if array.dtype.kind not in "biuf" or array.ndim not in (1, 2):
         raise InputError(
             f"{place}: an array of {array.dtype} with shape {array.shape}. "
             "Give real numbers: a matrix of distances, or one row per point."
         )
-    if choices.format == "edges" and array.ndim == 2:
-        from autotune.formats.tables import shapes as tables
-
-        return tables.read_edge_array(array, choices, place)
-    if choices.format == "condensed" and 1 in array.shape:
+    if options.format == "condensed" and 1 in array.shape:
         array = array.ravel()
-    if choices.format not in (None, "table") and (array.ndim == 1) != (choices.format == "condensed"):
+    if options.format not in (None, "table") and (array.ndim == 1) != (options.format == "condensed"):
         raise InputError(
-            f"{place}: its shape, {array.shape}, does not fit --format {choices.format}. Check both."
+            f"{place}: its shape, {array.shape}, does not fit --format {options.format}. Check both."
         )
-    if array.ndim == 1 and not choices.wants_points:
-        return read_condensed(array, choices, place)
-    if array.ndim == 2 and holds_distances(array, choices, place):
-        return read_square(array, choices, place, labels)
-    return read_points(array[:, None] if array.ndim == 1 else array, choices, place, labels)
+    if array.ndim == 1 and not options.wants_points:
+        return read_condensed(array, options, place)
+    if array.ndim == 2 and holds_distances(array, options, place):
+        return read_square(array, options, place, labels)
+    return read_points(array[:, None] if array.ndim == 1 else array, options, place, labels)
 
 
-def read_sparse(sparse: Any, choices: Choices, place: str) -> Items:
+def read_sparse(sparse: Any, options: ReadOptions, place: str) -> Items:
     square = len(sparse.shape) == 2 and sparse.shape[0] == sparse.shape[1]
-    if choices.format in ("edges", "condensed"):
+    if options.format in ("edges", "condensed", "alleles"):
         raise InputError(
-            f"{place} is a sparse matrix, so --format {choices.format} does not apply. Leave it out."
+            f"{place} is a sparse matrix, so --format {options.format} does not apply. Leave it out."
         )
-    if square and not choices.wants_points:
+    if square and not options.wants_points:
         check_graph_size(n := sparse.shape[0], place)
         if (
             is_sparse(n, sparse.nnz / 2)
             and sparse.dtype.kind in "biuf"
-            and (graph := read_graph(sparse, choices, place))
+            and (graph := read_graph(sparse, options, place))
         ):
             return graph
         check_matrix_size(n, place)
@@ -68,14 +65,17 @@ def read_sparse(sparse: Any, choices: Choices, place: str) -> Items:
         if len(sparse.shape) == 2 and is_binary((rows := sparse.tocsr()).data[:, None]):
             sparse = rows.astype(np.bool_) if rows.has_canonical_format else sparse
         check_point_bytes(sparse.shape[0], width, sparse.dtype.itemsize, place)
-    return read_array(sparse.toarray(), choices, place)
+    return read_array(sparse.toarray(), options, place)
 
 
-def read_square(array: np.ndarray, choices: Choices, place: str, labels: Labels = None) -> Items:
-    choices.refuse_for_distances(place)
+def read_square(array: np.ndarray, options: ReadOptions, place: str, labels: Labels = None) -> Items:
+    options.refuse_for_distances(place)
+    refuse_unknown_distances(array, options, place)
+    if len(array) and np.isnan(array.diagonal()).all():
+        refuse_identities(array, options, place)
     matrix = as_stored(checked_matrix(array, place, labels))
     reading = square_reading(array, "a matrix" if labels is None else "a labelled matrix")
-    return Items(matrix, reading, labels, warnings=missing_distances(array))
+    return Items(matrix, reading, labels)
 
 
 def square_reading(array: np.ndarray, form: str) -> str:
@@ -83,34 +83,40 @@ def square_reading(array: np.ndarray, form: str) -> str:
     return f"{len(array)} items; distances as given, in {form}" + "; the diagonal is left out" * ignored
 
 
-def read_condensed(vector: np.ndarray, choices: Choices, place: str) -> Items:
+def read_condensed(vector: np.ndarray, options: ReadOptions, place: str) -> Items:
     if (n := condensed_size(len(vector))) is None:
         raise InputError(
             f"{place}: {len(vector)} numbers are not the n(n-1)/2 of a condensed distance matrix. "
             "Supply the missing ones, or read them as points on a line with --metric euclidean."
         )
-    items = read_square(from_triangle(vector, n, place, lower=False, diagonal=False), choices, place)
+    items = read_square(from_triangle(vector, n, place, lower=False, diagonal=False), options, place)
     return replace(items, reading=f"{n} items; distances as given, condensed in SciPy's order")
 
 
-def read_points(array: np.ndarray, choices: Choices, place: str, labels: Labels = None) -> Items:
-    """Points are used as they are: Euclidean and unscaled. Their columns are named 0, 1 and so on."""
+def read_points(array: np.ndarray, options: ReadOptions, place: str, labels: Labels = None) -> Items:
+    """Reals are Euclidean and unscaled, and many bits are fingerprints. Columns are named 0, 1, ..."""
     check_point_bytes(len(array), array.shape[1], 1 / 8, place)
-    if choices.wants_distances:
+    if options.wants_distances:
         raise InputError(f"{place} holds points, so --metric precomputed does not apply. Leave it out.")
     names = [str(column) for column in range(array.shape[1])]
-    dropped = find_columns(choices.drop, names, place)
-    if choices.id is not None:
-        dropped += find_columns([choices.id], names, place)
+    dropped = find_columns(options.drop, names, place)
+    if options.id is not None:
+        dropped += find_columns([options.id], names, place)
         labels = [int(cell) if cell % 1 == 0 else cell for cell in array[:, dropped[-1]].tolist()]
-    wanted = find_columns(choices.columns, names, place) or range(len(names))
+    wanted = find_columns(options.columns, names, place) or range(len(names))
     used = [column for column in wanted if column not in dropped]
 
     def row_place(row: int) -> str:
         return f"{place}, row {row}" + ("" if labels is None else f" ({quoted(labels[row])})")
 
     values = array if used == list(range(len(names))) else array.take(used, axis=1)
-    features = FeatureTable(values, [names[column] for column in used], row_place).without(choices.missing)
-    metric = choices.metric or ("gower" if choices.missing and features.gappy_rows else "euclidean")
-    points, words = measure(features, metric, choices.scale, place)
-    return Items(points, f"{points.n} items; {words}", labels, warnings=missing_numbers(features))
+    measures = Measures(values, [names[column] for column in used], row_place)
+    metric = options.metric or ("jaccard" if are_fingerprints([values], options) else None)
+    measures = (
+        measures
+        if metric == "jaccard" and not options.codes
+        else with_gaps(measures, metric, options, bare=True)
+    )
+    gappy = (options.codes or measures.codes) and measures.has_gaps
+    points, words = measure(measures, metric or ("gower" if gappy else "euclidean"), options.scale, place)
+    return Items(points, f"{points.n} items; {words}", labels)

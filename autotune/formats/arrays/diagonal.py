@@ -1,11 +1,12 @@
-"""What a diagonal tells: distances have zeros there, and similarities their largest value."""
+"""Whether numbers are distances. Those have zeros on the diagonal, and similarities their largest value."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.items import TRIANGLES, Choices
+from autotune.formats.arrays.missing_codes import distance_code
+from autotune.formats.options import TRIANGLES, ReadOptions
 from autotune.problem.distances import check_matrix_size
 from autotune.problem.matrices import has_zero_diagonal, is_symmetric
 
@@ -14,20 +15,20 @@ IDENTITIES = 70, 100  # percentages, as tools for average nucleotide identity re
 PRECOMPUTED = "give --metric precomputed, which leaves the diagonal out"
 
 
-def holds_distances(array: np.ndarray, choices: Choices, place: str, labelled: bool = False) -> bool:
+def holds_distances(array: np.ndarray, options: ReadOptions, place: str, labelled: bool = False) -> bool:
     """A square array with a zero diagonal does. `labelled` says that its columns bear its rows' names."""
     rows, columns = array.shape
-    if choices.wants_distances and rows != columns:
+    if options.wants_distances and rows != columns:
         raise InputError(
             f"{place}: {rows} × {columns} is not a square matrix of distances. "
             "Give all rows and columns, or name a --metric for points."
         )
-    if choices.metric or choices.wants_points or rows != columns or rows < 2:
-        return choices.wants_distances
+    if options.metric or options.wants_points or rows != columns or rows < 2:
+        return options.wants_distances
     check_matrix_size(rows, place)
     if has_zero_diagonal(array):
         return True
-    if choices.wants_distances or np.isinf(array.diagonal()).all():
+    if options.wants_distances or np.isinf(array.diagonal()).all():
         raise diagonal_error(array, place)
     if labelled or is_symmetric(array) or has_similarities(array):
         if np.isinf(array.diagonal()).any():
@@ -68,37 +69,44 @@ def has_similarities(matrix: np.ndarray) -> bool:
     return bool(not binary and ties <= n * (n - 1) / 2 and (constant or (n >= FEWEST_PEAKS and ties < n / 4)))
 
 
-def percent_identities(matrix: np.ndarray, choices: Choices) -> tuple[str, ...]:
-    """A warning for similarities that have no diagonal to give them away."""
-    if choices.declares_distances:
-        return ()
-    low, high = IDENTITIES
-    if not low < matrix.max() <= high or ((matrix != 0) & (matrix < low)).any() or not (matrix % 1).any():
-        return ()
-    return (
-        f"all values lie between {low} and {high}, as percent identities do. If they are, subtract them from "
-        "100; if they are distances, give --metric precomputed.",
-    )
+def refuse_identities(values: np.ndarray, options: ReadOptions, place: str) -> None:
+    """Similarities that have no diagonal to give them away."""
+    (low, high), most = IDENTITIES, np.fmax.reduce(values, axis=None, initial=0)
+    if low < most <= high and not options.declares_distances and not ((values != 0) & (values < low)).any():
+        raise InputError(
+            f"{place}: ambiguous, as all values lie between {low} and {high}, like percent identities. "
+            "Subtract such similarities from 100 first. For distances, give --metric precomputed."
+        )
+
+
+def refuse_unknown_distances(values: np.ndarray, options: ReadOptions, place: str) -> None:
+    """Among small whole numbers, -1 is rather a weight than a code."""
+    code = None if options.declares_distances else distance_code(values)
+    if code and not (code == -1 and np.nanmax(values) < 10 and not (values % 1 > 0).any()):
+        raise InputError(
+            f"{place}: {code:g} is the only negative distance, so it may mark one that is unknown. "
+            "Fill that in, or remove one of its two items. If it is a distance, give --metric precomputed."
+        )
 
 
 def triangle_has_diagonal(
-    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], choices: Choices, place: str
+    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], options: ReadOptions, place: str
 ) -> bool:
     """`matrix` is the triangle as if it had its diagonal. `rows` and `columns` are the labels that it has."""
     n, zero = len(matrix), has_zero_diagonal(matrix)
-    if choices.format in TRIANGLES:
-        present = TRIANGLES[choices.format]
+    if options.format in TRIANGLES:
+        present = TRIANGLES[options.format]
     elif zero or list(rows) == list(columns) != []:
         present = len(rows) <= n or zero
     else:
-        present = _by_its_values(matrix, rows, columns, choices, place)
-    if present and not (zero or choices.declares_distances):
+        present = _by_its_values(matrix, rows, columns, options, place)
+    if present and not (zero or options.declares_distances):
         raise diagonal_error(matrix, place)
     return present
 
 
 def _by_its_values(
-    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], choices: Choices, place: str
+    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], options: ReadOptions, place: str
 ) -> bool:
     n, zeros = len(matrix), np.count_nonzero(matrix.diagonal() == 0)
     shifted = len(rows) == len(columns) > 1 and (rows[1:] == columns[:-1] or rows[:-1] == columns[1:])

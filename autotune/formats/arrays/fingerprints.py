@@ -1,4 +1,4 @@
-"""Fingerprints that come packed: as bytes, as RDKit's bit vectors, or in an FPS file."""
+"""Fingerprints that come packed: as bytes, or as RDKit's bit vectors."""
 
 from collections.abc import Sequence
 from numbers import Integral
@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.items import Choices, Items
-from autotune.formats.source import Source
+from autotune.formats.items import Items
+from autotune.formats.options import ReadOptions
 from autotune.problem.bits import BIT_METRICS, Bits
 from autotune.problem.distances import check_point_bytes
 from autotune.problem.metrics import METRICS
 from autotune.text import quoted
-
-REVERSED_BITS = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
 
 
 def is_bit_vector(cell: Any) -> bool:
@@ -44,7 +42,7 @@ def pack_bit_vectors(vectors: Sequence[Any], place: str) -> tuple[np.ndarray, in
     return packed, width
 
 
-def read_bits(data: Any, choices: Choices, place: str, width: int | None = None) -> Items:
+def read_bits(data: Any, options: ReadOptions, place: str, width: int | None = None) -> Items:
     """Packed unsigned integers, booleans with one for each bit, or bit vectors."""
     data = data.to_numpy() if hasattr(data, "to_numpy") else data
     if are_bit_vectors(data):
@@ -56,33 +54,7 @@ def read_bits(data: Any, choices: Choices, place: str, width: int | None = None)
             raise InputError(f"{place}: bits is {width!r}. Give a whole number from 1 to {held}.")
         if (most := np.count_nonzero(np.unpackbits(np.bitwise_or.reduce(packed, axis=0)))) > width:
             raise InputError(f"{place}: bits is {width}, but {most} different bits are set. Raise it.")
-    return _items(packed, held if width is None else int(width), choices, place)
-
-
-def read_fps(source: Source, choices: Choices) -> Items:
-    """The FPS format of chemfp and Open Babel: on each line the bits in hexadecimal, a tab, and an ID."""
-    content, labels, width, size = bytearray(), [], 0, 0
-    for number, line in source.numbered():
-        if line.startswith("#num_bits=") and line[10:].strip().isdecimal():
-            width = int(line[10:])
-            size = -(-width // 8)
-        elif line.strip() and not line.startswith("#"):
-            digits, _, rest = line.rstrip("\r\n").partition("\t")
-            try:
-                row = bytes.fromhex(digits)
-            except ValueError:
-                row = b""
-            size = size or len(row)
-            if not row or len(row) != size or not rest:
-                count = f"{2 * size} " if size else ""
-                remedy = "Correct it; the file may be cut off."
-                raise source.error(number, f"not {count}hexadecimal digits, a tab and an ID. {remedy}")
-            content += row
-            labels.append(rest.partition("\t")[0])
-    if not labels:
-        raise InputError(f"{source}: a header, but no fingerprints. Give a file that holds items.")
-    packed = REVERSED_BITS[np.frombuffer(content, np.uint8)].reshape(len(labels), -1)
-    return _items(packed, width or 8 * size, choices, str(source), labels)
+    return packed_items(packed, held if width is None else int(width), options, place)
 
 
 def _pack_array(data: Any, place: str) -> tuple[np.ndarray, int]:
@@ -99,24 +71,23 @@ def _pack_array(data: Any, place: str) -> tuple[np.ndarray, int]:
     return np.ascontiguousarray(data).view(np.uint8), 8 * data[0].nbytes
 
 
-def _items(packed: np.ndarray, width: int, choices: Choices, place: str, labels: Any = None) -> Items:
-    metric = choices.metric or "jaccard"
+def packed_items(
+    packed: np.ndarray, width: int, options: ReadOptions, place: str, labels: Any = None
+) -> Items:
+    bits, words = packed_points(packed, width, options, place)
+    return Items(bits, f"{bits.n} items; {words}", labels)
+
+
+def packed_points(packed: np.ndarray, width: int, options: ReadOptions, place: str) -> tuple[Bits, str]:
+    """The points, and the words that say how they are measured."""
+    metric = options.metric or "jaccard"
     if metric not in BIT_METRICS:
         raise InputError(f"{place}: {metric} does not measure bits. Choose from: {', '.join(BIT_METRICS)}.")
-    if (
-        choices.id
-        or choices.columns
-        or choices.drop
-        or choices.missing
-        or choices.scale not in (None, "none")
-    ):
-        raise InputError(
-            f"{place}: fingerprints take no --id, --columns, --drop, --missing or --scale. Leave it out."
-        )
+    options.refuse_column_flags(place, "fingerprints")
     check_point_bytes(len(packed), width, 1 / 8, place)
     bits = Bits.of_bytes(packed, width, METRICS[metric])
     for row in np.flatnonzero(bits.counts == 0)[:1] if metric == "cosine" else ():
         raise InputError(
             f"{place}, row {row}: all zeros, so it has no cosine. Drop it, or use another --metric."
         )
-    return Items(bits, f"{bits.n} items; fingerprints of {width} bits; {metric}", labels)
+    return bits, f"fingerprints of {width} bits; {metric}"

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.items import Choices, Items
+from autotune.formats.items import Items
+from autotune.formats.options import ReadOptions
 from autotune.problem.distances import LARGEST, MATRIX_LIMIT
 from autotune.problem.matrices import fault_of
 from autotune.problem.sparse import Sparse
 
 
-def read_graph(sparse: Any, choices: Choices, place: str) -> Items | None:
+def read_graph(sparse: Any, options: ReadOptions, place: str) -> Items | None:
     """Symmetric, or one triangle. If its matrix fits, anything doubtful is left to the checks of that."""
     from scipy.sparse import csr_array
 
@@ -22,7 +23,7 @@ def read_graph(sparse: Any, choices: Choices, place: str) -> Items | None:
     if ignored:
         graph.setdiag(0)
     graph.eliminate_zeros()
-    if ignored and not choices.declares_distances:
+    if ignored and not options.declares_distances:
         fault = "the diagonal is not zero: similarities? Convert those, or give --metric precomputed"
     elif len(bad := np.flatnonzero(~(np.abs(graph.data) <= LARGEST))):
         row = np.searchsorted(graph.indptr, bad[0], side="right") - 1
@@ -34,7 +35,7 @@ def read_graph(sparse: Any, choices: Choices, place: str) -> Items | None:
         raise InputError(f"{place}: {fault}.")
     if fault:
         return None
-    choices.refuse_for_distances(place)
+    options.refuse_for_distances(place)
     reading = f"{n} items; distances as given, in a sparse matrix of {graph.nnz // 2} pairs"
     return Items(Sparse(graph), reading + "; the diagonal is left out" * ignored)
 

@@ -1,45 +1,35 @@
 """From the columns that describe the items to checked, scaled points."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.items import listed
-from autotune.formats.named.number_lines import as_number
-from autotune.problem.bits import compact_points
+from autotune.formats.items import abridged
+from autotune.formats.options import ReadOptions
+from autotune.problem.bits import compact_points, is_binary
 from autotune.problem.distances import LARGEST, check_point_bytes
 from autotune.problem.matrices import fault_of
 from autotune.problem.points import MetricSpace
-from autotune.text import quoted
+from autotune.text import counted, quoted
 
+FINGERPRINT_BITS = 32
 SCALED_BY_THEMSELVES = ("gower", "hamming", "haversine", "jaccard")
 SCALINGS = {"none": "unscaled", "standard": "scaled to unit standard deviation", "range": "scaled to 0..1"}
 
 
 @dataclass(frozen=True)
-class FeatureTable:
+class Measures:
     values: np.ndarray  # real numbers, one row per item; never changed, since it may be the user's own array
     names: Sequence[str]
     row_place: Callable[[int], str]  # how a message names a row, with its file and its label
     nominal: Sequence[int] = ()  # the columns that hold the codes of categories
+    codes: tuple[str, ...] = ()  # the numbers that were taken for gaps
 
     @property
-    def gappy_rows(self) -> int:
-        return (
-            int(np.count_nonzero(np.isnan(self.values).any(axis=1))) if self.values.dtype.kind == "f" else 0
-        )
-
-    def without(self, missing: Sequence[str]) -> "FeatureTable":
-        """With gaps where a measure is one of these codes."""
-        codes = [code for code in map(as_number, missing) if code is not None]
-        if not codes:
-            return self
-        with np.errstate(over="ignore"):
-            gaps = np.isin(self.values, np.array(codes, np.result_type(self.values, np.float32)))
-        gaps[:, list(self.nominal)] = False
-        return replace(self, values=np.where(gaps, np.float32("nan"), self.values)) if gaps.any() else self
+    def has_gaps(self) -> bool:
+        return self.values.dtype.kind == "f" and bool(np.isnan(self.values).any())
 
     def refuse(self, cells: np.ndarray, message: Callable[[float, str], str]) -> None:
         """Raise for the first of the marked cells, with the message for its value and its column."""
@@ -50,43 +40,56 @@ class FeatureTable:
             raise InputError(f"{self.row_place(row)}, column {quoted(name)}: {text}")
 
 
-def measure(features: FeatureTable, metric: str, scale: str | None, place: str) -> tuple[MetricSpace, str]:
+def measure(measures: Measures, metric: str, scale: str | None, place: str) -> tuple[MetricSpace, str]:
     """The points, and the words that say how they are measured."""
-    _check(features, metric, place)
+    _check(measures, metric, place)
     if metric in SCALED_BY_THEMSELVES and scale not in (None, "range" if metric == "gower" else "none"):
         raise InputError(f"{place}: --scale {scale} does not go with the {metric} metric. Leave it out.")
     scale = "range" if metric == "gower" else scale or "none"
-    values = _scaled(features, scale, place)
+    values = _scaled(measures, scale, place)
     for row in np.flatnonzero(~values.any(axis=1))[:1] if metric == "cosine" else ():
         raise InputError(
-            f"{features.row_place(row)}: all zeros, so it has no cosine. Drop it, or use another --metric."
+            f"{measures.row_place(row)}: all zeros, so it has no cosine. Drop it, or use another --metric."
         )
-    count = len(features.names)
-    words = f"{count} column{'s' * (count > 1)} ({listed(features.names)}); {metric}"
+    count = len(measures.names)
+    words = f"{count} column{'s' * (count > 1)} ({abridged(measures.names)}); {metric}"
     words += " in km" if metric == "haversine" else ""
     words += f", {SCALINGS[scale]}"
-    words += f", {len(features.nominal)} as categories" if len(features.nominal) else ""
+    words += f", {len(measures.nominal)} as categories" if len(measures.nominal) else ""
     if metric == "gower" and (missing := np.count_nonzero(np.isnan(values))):
-        words += f", skipping {missing} missing values"
+        words += f", skipping {counted(int(missing), 'missing value')}"
+        words += f" (written {', '.join(measures.codes)})" * bool(measures.codes)
     return compact_points(values, metric, place), words
 
 
-def _check(features: FeatureTable, metric: str, place: str) -> None:
-    values = features.values
+def are_fingerprints(parts: Sequence[np.ndarray | None], options: ReadOptions) -> bool:
+    """Whether these columns, or arrays of them, are many and hold only 0 and 1."""
+    if options.scale not in (None, "none") or any(part is None or not part.size for part in parts):
+        return False
+    arrays = [np.reshape(part, (len(part), -1)) for part in parts if part is not None]
+    return sum(array.shape[1] for array in arrays) >= FINGERPRINT_BITS and all(map(is_binary, arrays))
+
+
+def _check(measures: Measures, metric: str, place: str) -> None:
+    values = measures.values
     if not values.size:
         raise InputError(f"{place}: no {'columns to measure' if len(values) else 'items'}. Check the input.")
     least, most = float(values.min()), float(values.max())
     if not -LARGEST <= least <= most <= LARGEST:
         unbounded = (values > np.float64(LARGEST)) | (values < np.float64(-LARGEST))
-        features.refuse(unbounded if metric == "gower" else unbounded | np.isnan(values), _bad_cell)
+        measures.refuse(unbounded if metric == "gower" else unbounded | np.isnan(values), _bad_cell)
+    for row in np.flatnonzero(np.isnan(values).all(axis=1))[:1] if np.isnan(least) else ():
+        raise InputError(
+            f"{measures.row_place(row)}: all its measures are empty. Fill them, or drop the row."
+        )
     if metric == "jaccard" and least < 0:
-        features.refuse(values < 0, lambda value, _: f"{value:g} is negative. Jaccard takes bits or counts.")
+        measures.refuse(values < 0, lambda value, _: f"{value:g} is negative. Jaccard takes bits or counts.")
     if metric == "haversine":
         if values.shape[1] != 2:
             raise InputError(
                 f"{place}: haversine takes 2 columns, not {values.shape[1]}. Name them: --columns LAT,LON."
             )
-        features.refuse(
+        measures.refuse(
             np.abs(values.astype(np.float64)) > (90, 360),
             lambda value, _: f"{value:g} is out of range. Give latitude, then longitude, in degrees.",
         )
@@ -97,8 +100,8 @@ def _bad_cell(value: float, column: str) -> str:
     return f"{fault_of(value)}. {remedy}{'; --metric gower allows missing values' * bool(np.isnan(value))}."
 
 
-def _scaled(features: FeatureTable, scale: str, place: str) -> np.ndarray:
-    values = features.values
+def _scaled(measures: Measures, scale: str, place: str) -> np.ndarray:
+    values = measures.values
     if scale == "none":
         return values
     check_point_bytes(len(values), values.shape[1], 8, place)
@@ -108,7 +111,7 @@ def _scaled(features: FeatureTable, scale: str, place: str) -> np.ndarray:
     else:
         origin = np.fmin.reduce(values, axis=0)
         unit = np.fmax.reduce(values, axis=0) - origin
-    origin[list(features.nominal)], unit[list(features.nominal)] = 0, 1
+    origin[list(measures.nominal)], unit[list(measures.nominal)] = 0, 1
     values -= origin
     values /= np.where(unit > 0, unit, 1)
     return values

@@ -5,17 +5,20 @@ from itertools import takewhile
 
 from autotune.formats.cells.grid import Grid
 from autotune.formats.cells.header import is_numeric, sampled
-from autotune.formats.cells.numerals import NO_NUMBER, is_numeral
+from autotune.formats.cells.words import FORMULA_ERROR, NO_NUMBER, is_numeral
 
-DESCRIBING_ROWS = ("TYPE", "MIN", "MAX", "ALLELE")
+DESCRIBING_ROWS = ("TYPE", "MIN", "MAX", "ALLELE", "#q2:types")  # Core Hunter's, and QIIME's
+UNITS = re.compile(r"|-|(units?|einheit|text)\W*|[(\[].*[)\]]", re.IGNORECASE)  # under the name of the labels
 TOTALS = re.compile(r"(grand )?totals?:?|sum|summe|gesamt|mean|average", re.IGNORECASE)
 
 
 def describing_rows(rows: list[list[str]]) -> dict[str, list[str]]:
-    """The rows under a header that say more about the columns: Core Hunter's, or one of units."""
+    """The rows under a header that say more about the columns, such as their types or units."""
     if described := {row[0]: row for row in takewhile(lambda row: row[0] in DESCRIBING_ROWS, rows)}:
-        return described if len(described) < len(rows) and {"TYPE", "ALLELE"} & set(described) else {}
-    if len(rows) < 3 or any(map(is_numeral, rows[0])):
+        return described if len(described) < len(rows) and described.keys() - {"MIN", "MAX"} else {}
+    if len(rows) < 3 or any(is_numeral(cell) or re.match(FORMULA_ERROR, cell) for cell in rows[0]):
+        return {}
+    if not (UNITS.fullmatch(rows[0][0]) or is_numeric(0, rows[1:])):  # an item, with words for its numbers
         return {}
     over_numbers = [rows[0][at] for at in sampled(rows[0]) if rows[0][at] and is_numeric(at, rows[1:])]
     words = [cell for cell in over_numbers if cell.lower() not in NO_NUMBER]
@@ -23,18 +26,26 @@ def describing_rows(rows: list[list[str]]) -> dict[str, list[str]]:
     return {"units": rows[0]} if len(words) > 1 or (over_numbers and unlabelled) else {}
 
 
+def declared_types(header: list[str], described: dict[str, list[str]]) -> dict[str, str]:
+    """Core Hunter's ordinal, interval and ratio columns are numeric."""
+    codes = dict(zip(header[1:], described.get("TYPE", [])[1:], strict=False))
+    types = {name: "numeric" if code[0] in "OIR" else "categorical" for name, code in codes.items() if code}
+    words = zip(header[1:], described.get("#q2:types", [])[1:], strict=False)
+    return types | {name: word.lower() for name, word in words if word}
+
+
 def _filled(row: list[str]) -> list[str]:
     return [cell for cell in row if cell]
 
 
-def find_extent(grid: Grid) -> tuple[int, int]:
+def find_extent(grid: Grid, totals: bool = True) -> tuple[int, int]:
     """The first row of the table, and the one past its last."""
     sample = grid.sample(0, len(grid))
     usual = sorted(len(_filled(row)) for row in sample)[len(sample) * 2 // 3]
     top, bottom = 0, len(grid)
     while top < len(sample) - 1 and _is_title(sample[top], sample[top + 1 :], usual):
         top += 1
-    while bottom > top + 2 and _is_closing(grid, bottom - 1, usual):
+    while bottom > top + 2 and _is_closing(grid, bottom - 1, usual, totals):
         bottom -= 1
     return top, bottom
 
@@ -55,9 +66,10 @@ def _is_plain_header(row: list[str], below: list[list[str]]) -> bool:
     return words and row[0] not in DESCRIBING_ROWS and sum(is_numeric(at, below) for at in sampled(row)) > 1
 
 
-def _is_closing(grid: Grid, row: int, usual: int) -> bool:
+def _is_closing(grid: Grid, row: int, usual: int, totals: bool) -> bool:
     """A total, or a note: a sentence alone in its row."""
     cells = _filled(grid.row(row))
     note = len(cells) == 1 < usual and not is_numeral(cells[0])
     sentence = re.search(r"^[#*]|:| .* ", cells[0]) or grid.lines[row] > grid.lines[row - 1] + 1
-    return bool(TOTALS.fullmatch(cells[0]) and all(map(is_numeral, cells[1:]))) or (note and bool(sentence))
+    total = totals and TOTALS.fullmatch(cells[0]) and all(map(is_numeral, cells[1:]))
+    return bool(total or (note and sentence and not re.match(FORMULA_ERROR, cells[0])))

@@ -1,12 +1,10 @@
-"""The cells of a delimited text file or a worksheet, as text, before any meaning is given to them."""
+"""The cells of a text file or a worksheet, before any meaning is given to them."""
 
 import csv
 import re
-import warnings
-from array import array
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,19 +13,23 @@ import pyarrow.compute as pc
 
 from autotune.errors import InputError
 from autotune.formats.cells.delimiter import find_delimiter
-from autotune.formats.named.numpy_files import parsing
-from autotune.formats.source import BYTE_LIMIT, Source
+from autotune.formats.cells.words import FORMULA_ERROR
+from autotune.formats.source import Source
 from autotune.problem.distances import POINT_BYTE_LIMIT, POINT_LIMIT
 
-WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+WHOLE_LINES = "\x1f"  # a delimiter that text does not hold
+COMMENT = (
+    rf"(?!{FORMULA_ERROR}|#(\d|[0-9a-fA-F]{{6}}\b|[FI]ID\b))#"  # not a number, a colour or PLINK's header
+)
+WORD = re.compile(rf""""(?P<quoted>(?:[^"]|"")*)"|'(?P<single>[^']*)'(?!\S)|{COMMENT}.*|(?P<bare>\S+)""")
 INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
-EDGE_COLUMNS = 6
+EDGE_COLUMNS = 6  # a table up to this width may be a list of pairs, which has more rows than items
 MOST_OTHER_ROWS = 10  # the header, titles and notes do not count against the limit on rows
-WIDE = 256  # columns past which those of single digits are held as bytes, not as text
+WIDE = 256  # past so many columns, single digits are held as bytes
 SAMPLE_ROWS, FEWEST_SAMPLE_ROWS = 40, 6
 SAMPLE_LETTERS = 1 << 20
-BATCH_LETTERS = 1 << 18
-Lines = Iterator[tuple[int, str]]
+Batch = tuple[np.ndarray, pa.ListArray]  # the numbers of some lines, and their cells
+Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Grid:
     lines: np.ndarray
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    preamble: str = ""  # the comments with which a file begins
     typed: dict[int, list[Any]] = field(default_factory=dict)  # by line, the values that a worksheet held
 
     def __len__(self) -> int:
@@ -54,157 +57,146 @@ class Grid:
         return cells
 
     def sample(self, start: int, stop: int) -> list[list[str]]:
-        """The first of these rows, from which the layout is judged: fewer, the wider they are."""
-        width = int(self.widths[start : start + SAMPLE_ROWS].max(initial=1))
-        count = min(SAMPLE_ROWS, max(FEWEST_SAMPLE_ROWS, SAMPLE_LETTERS // 8 // width))
+        """The first of these rows, from which the layout is judged."""
+        count = sample_height(int(self.widths[start : start + SAMPLE_ROWS].max(initial=1)))
         return [self.row(row) for row in range(start, min(start + count, stop))]
 
-    def column(self, column: int, rows: np.ndarray) -> pa.Array:
-        return self.columns(np.array([column]), rows)
-
-    def columns(self, columns: np.ndarray, rows: np.ndarray) -> pa.Array:
-        """One after another. A cell is empty where its row is too short."""
-        absent = (self.widths[rows] <= columns[:, None]).ravel()
-        positions = pa.array((self.starts[rows] + columns[:, None]).ravel(), mask=absent)
-        return pc.fill_null(self.cells.take(positions), "").cast(pa.large_string())
-
-    def digits(self, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The value of each cell that is a single digit, and more than 9 for the others."""
-        _, ends, text = self.cells.buffers()
-        offsets, letters = np.frombuffer(ends, np.int32), np.frombuffer(text, np.uint8)
-        positions = self.starts[rows, None] + columns
-        starts = offsets.take(positions, mode="clip")
-        single = (offsets[1:].take(positions, mode="clip") - starts == 1) & (
-            columns < self.widths[rows, None]
-        )
-        return np.where(single, letters.take(starts, mode="clip") - np.uint8(ord("0")), np.uint8(255)).T
+    def take(self, rows: np.ndarray, columns: Any, order: Any = "C") -> pa.Array:
+        """Row after row, or in order "F" column after column. A cell is empty where its row is too short."""
+        positions = (self.starts[rows, None] + columns).ravel(order)
+        if self.widths[rows].min() > np.max(columns):
+            return self.cells.take(positions)
+        absent = (self.widths[rows, None] <= columns).ravel(order)
+        return pc.fill_null(self.cells.take(pa.array(positions, mask=absent)), "")
 
 
-def text_grid(source: Source) -> Grid:
-    sample = _first_lines(source)
-    delimiter = find_delimiter(sample)
-    width = min((len(line.split(delimiter or None)) for line in sample[-10:]), default=1)
-    _check_size(source.line_count, min(source.line_count * width, source.size), 0, str(source))
-    quote = "'" if sample and re.match(r"'[^']*'[,;\t]'", sample[0]) else '"'
-    lines = source.numbered(newline="")
-    cells = _delimited(lines, delimiter, quote, source) if delimiter else _spaced(lines)
-    return _collect(cells, str(source), delimiter=delimiter)
+def sample_height(width: int) -> int:
+    return min(SAMPLE_ROWS, max(FEWEST_SAMPLE_ROWS, SAMPLE_LETTERS // 8 // width))
 
 
-def _first_lines(source: Source) -> list[str]:
-    sample, letters = [], 0
-    for _, line in source.numbered(newline=""):
-        if line.strip() and line[0] != "#":
-            sample.append(line)
+def text_grid(source: Source, delimiter: str | None = None) -> Grid:
+    """The empty delimiter stands for white space. By default it is found."""
+    sample, comments, letters = list[str](), list[str](), 0
+    for _, line in source.numbered():
+        if line.strip():
+            (comments if re.match(COMMENT + "|%", line) else sample).append(line)
             letters += len(line)
         if len(sample) == 60 or (letters > SAMPLE_LETTERS and len(sample) >= FEWEST_SAMPLE_ROWS):
             break
-    return sample
+    delimiter = find_delimiter(sample) if delimiter is None else delimiter
+    quote = "'" if sample and re.match(r"'[^']*'[,;\t]'", sample[0]) else '"'
+    batches = _batches(source, delimiter, quote, sample[-1].count(delimiter) + 1 if sample else 1)
+    return collect(batches, str(source), delimiter=delimiter, preamble=" ".join(comments[:20]))
+
+
+def batch_of(rows: Iterable[Row]) -> Batch:
+    joined = {line: "\0".join(cells) for line, cells in rows}  # Arrow splits quicker than it takes lists
+    return np.array(list(joined), int), pc.split_pattern(pa.array(joined.values(), pa.string()), "\0")
+
+
+def collect(batches: Iterable[Batch], place: str, **fields: Any) -> Grid:
+    """The buffers of the Arrow array grow in place: joining batches would take twice the memory."""
+    text, ends, lines, widths, height = bytearray(), bytearray(4), [], [], 0
+    for numbers, rows in batches:
+        cells, bounds = pc.utf8_trim(rows.values, INVISIBLE), rows.offsets.to_numpy()
+        filled = np.diff(_offsets(cells)[bounds]) > 0
+        if not filled.any():
+            continue
+        cells = cells if filled.all() else cells.filter(np.repeat(filled, np.diff(bounds)))
+        offsets, height = _offsets(cells), height + int(filled.sum())
+        _check_size(height, len(ends) // 4 + len(cells), len(text) + int(offsets[-1]), place)
+        ends += (offsets[1:] + len(text)).data
+        text += memoryview(cells.buffers()[2])[: offsets[-1]]
+        lines.append(numbers[filled])
+        widths.append(np.diff(bounds)[filled])
+    if not lines:
+        raise InputError(f"{place}: the file is empty. Give one that holds a table.")
+    cells = pa.StringArray.from_buffers(len(ends) // 4 - 1, pa.py_buffer(ends), pa.py_buffer(text))
+    sizes = np.concatenate(widths, dtype=np.int64)
+    return Grid(place, cells, np.cumsum(sizes) - sizes, sizes, np.concatenate(lines), **fields)
+
+
+def _offsets(cells: pa.Array) -> np.ndarray:
+    return np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1)
 
 
 def _check_size(rows: int, cells: int, letters: int, place: str) -> None:
     """A table takes its text, and for each cell its place and its number: less, where cells are digits."""
-    if (
-        rows > POINT_LIMIT + MOST_OTHER_ROWS and cells > EDGE_COLUMNS * rows
-    ):  # a narrow table may be a list of pairs
-        raise InputError(
-            f"{place}: {rows:,} rows are past the limit of {POINT_LIMIT:,}. Use a sample of them."
-        )
+    if rows > POINT_LIMIT + MOST_OTHER_ROWS and cells > EDGE_COLUMNS * rows + 1:
+        raise InputError(f"{place}: its rows are past the limit of {POINT_LIMIT:,}. Use a sample of them.")
     size = letters + cells * (4 if letters < 1.5 * cells and cells > WIDE * rows else 16)
-    if size > POINT_BYTE_LIMIT or letters > BYTE_LIMIT:
+    if size > POINT_BYTE_LIMIT or letters >= 1 << 31:
         raise InputError(
-            f"{place}: its cells are past the limit of {POINT_BYTE_LIMIT / 1e9:g} GB in memory, or of "
-            f"{BYTE_LIMIT >> 20} MB of text. Use fewer rows or columns, or save numbers as .npy or Parquet."
+            f"{place}: its cells are past the limit of {POINT_BYTE_LIMIT / 1e9:g} GB in memory. Use fewer "
+            "rows or columns, or save numbers as .npy or Parquet."
         )
 
 
-def sheet_grid(source: Source) -> Grid:
-    """The first visible sheet that holds rows of numbers, so that a cover sheet is passed over."""
-    import openpyxl
-
-    with parsing(source, "Excel"), source.binary() as stream, warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        sheet = next((sheet for sheet in sheets if _holds_table(sheet)), sheets[0])
-        typed: dict[int, list[Any]] = {}
-        notes = (f'sheet "{sheet.title}" of {len(sheets)}',) if len(sheets) > 1 else ()
-        return _collect(_sheet_rows(sheet, typed), str(source), notes=notes, typed=typed)
-
-
-def _holds_table(sheet: Any) -> bool:
-    sheet.reset_dimensions()  # some programs store wrong ones
-    rows = islice(sheet.iter_rows(values_only=True), 50)
-    return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) >= 3
+def _batches(source: Source, delimiter: str, quote: str, width: int) -> Iterator[Batch]:
+    """Text with no quotes or comments is split at once, which is several times quicker than line by line."""
+    pieces, special = source.pieces(), quote + "#" if delimiter else "\"'#%"
+    for first, piece in pieces:
+        if not piece.strip(" \t\n" + delimiter):
+            continue
+        if not any(sign in piece for sign in special):
+            lines = pc.split_pattern(pa.array([piece]), "\n").values
+            split = pc.split_pattern(lines, delimiter) if delimiter else _words(lines)
+            yield np.arange(first, first + len(lines)), split
+        elif delimiter:
+            rows = _delimited(first, deque(piece.split("\n")), pieces, delimiter, quote, source)
+            yield batch_of(row for row in rows if not _is_comment(row[1], width))
+        else:
+            yield batch_of((number, _spaced(line)) for number, line in enumerate(piece.split("\n"), first))
 
 
-def _sheet_rows(sheet: Any, typed: dict[int, list[Any]]) -> Iterator[tuple[int, list[str]]]:
-    for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
-        if line > POINT_LIMIT:
-            raise ValueError("too many rows")
-        typed[line] = list(row)
-        yield line, ["" if cell is None else str(cell).removesuffix(" 00:00:00") for cell in row]
+def _words(lines: pa.Array) -> pa.ListArray:
+    return pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
 
 
-def _delimited(lines: Lines, delimiter: str, quote: str, source: Source) -> Iterator[tuple[int, list[str]]]:
-    numbers: list[int] = []  # of the lines of the row that is being read
+def _spaced(line: str) -> list[str]:
+    found = () if line.startswith("%") else WORD.finditer(line)
+    return [word[word.lastgroup].replace('""', '"') for word in found if word.lastgroup]
 
-    def noted() -> Iterator[str]:
-        for number, line in lines:
-            numbers.append(number)
-            yield line
 
-    try:
-        for row in csv.reader(noted(), delimiter=delimiter, quotechar=quote, skipinitialspace=True):
-            # An unclosed quote swallows the rows that follow it, with their delimiters.
-            if len(numbers) > 1 and any(_spans_rows(cell, delimiter) for cell in row):
+def _is_comment(row: list[str], width: int) -> bool:
+    """A header or an item may begin with # too, but fills its row."""
+    if not (row and row[0].startswith("#") and width > 1 and re.match(COMMENT, row[0])):
+        return False
+    return not any(row[1:]) or (row[0].startswith("# ") and len(row) != width)
+
+
+def _delimited(
+    first: int,
+    lines: deque[str],
+    pieces: Iterator[tuple[int, str]],
+    delimiter: str,
+    quote: str,
+    source: Source,
+) -> Iterator[Row]:
+    """The rows of these lines, and of the next piece where a quoted cell reaches into that."""
+
+    def fed() -> Iterator[str]:
+        while lines or (following := next(pieces, None)):
+            if not lines and following:
+                lines.extend(following[1].split("\n"))
+            yield lines.popleft() + "\n"
+
+    reader = csv.reader(fed(), delimiter=delimiter, quotechar=quote, skipinitialspace=True)
+    while lines:
+        line = first + reader.line_num
+        try:
+            row = next(reader)
+            if first + reader.line_num > line + 1 and any(_spans_rows(cell, delimiter) for cell in row):
                 raise csv.Error("a quote is not closed")
-            yield numbers[0], row
-            numbers.clear()
-    except csv.Error as error:
-        raise InputError(f"{source}, row {numbers[0]}: {error}. Check the quotes in this row.") from None
+        except csv.Error as error:
+            raise InputError(f"{source}, row {line}: {error}. Check the quotes in this row.") from None
+        yield line, row
 
 
 def _spans_rows(cell: str, delimiter: str) -> bool:
-    later = cell.splitlines()[1:]
+    """An unclosed quote swallows the rows that follow it, with their delimiters."""
+    later = list(filter(None, cell.splitlines()[1:]))
     numbers = re.compile(rf"(^|[{delimiter}]) *-?[\d.]+ *([{delimiter}]|$)")
+    if delimiter == WHOLE_LINES:
+        return bool(later)
     return bool(later) and all(delimiter in line and numbers.search(line) for line in later[:-1] or later)
-
-
-def _spaced(lines: Lines) -> Iterator[tuple[int, list[str]]]:
-    for number, line in lines:
-        if '"' in line:
-            yield number, [quoted.replace('""', '"') or bare for quoted, bare in WORD.findall(line)]
-        elif line.startswith(("#FID", "#IID")) or not line.lstrip().startswith("#"):  # PLINK 2's header
-            yield number, line.split()
-
-
-def _collect(rows: Iterator[tuple[int, list[str]]], place: str, **fields: Any) -> Grid:
-    """The buffers of the Arrow array grow in place: joining batches would take twice the memory."""
-    text, ends, widths, lines = bytearray(), bytearray(4), array("q"), array("q")
-    batch: list[str] = []
-    letters = 0
-
-    def store() -> None:
-        cells = pc.utf8_trim(pa.array(batch, pa.string()), INVISIBLE)
-        offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1)
-        _check_size(len(lines), len(ends) // 4 + len(cells), len(text) + int(offsets[-1]), place)
-        ends.extend((offsets[1:] + len(text)).tobytes())
-        text.extend(memoryview(cells.buffers()[2])[: offsets[-1]])
-        batch.clear()
-
-    for line, row in rows:
-        if joined := "".join(row).strip(INVISIBLE):
-            batch += row
-            widths.append(len(row))
-            lines.append(line)
-            letters += len(joined) + len(row)
-            if letters >= BATCH_LETTERS:
-                store()
-                letters = 0
-    if not lines:
-        raise InputError(f"{place}: the file is empty. Give one that holds items.")
-    if batch:
-        store()
-    cells = pa.StringArray.from_buffers(len(ends) // 4 - 1, pa.py_buffer(ends), pa.py_buffer(text))
-    sizes = np.array(widths)
-    return Grid(place, cells, np.cumsum(sizes) - sizes, sizes, np.array(lines), **fields)

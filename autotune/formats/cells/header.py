@@ -10,9 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.cells.names import HEADING, ID_NAME, KEY_NAME
-from autotune.formats.cells.numerals import NO_NUMBER, is_numeral
-from autotune.formats.named.number_lines import as_number
+from autotune.formats.cells.names import HEADING, ID_NAME, is_key
+from autotune.formats.cells.words import NO_NUMBER, are_smiles, as_number, is_numeral, is_smiles
 from autotune.text import quoted
 
 SAMPLED_COLUMNS = 128  # at each end of a wide table
@@ -21,27 +20,24 @@ DOUBTFUL, CONVINCING = 2, 4  # points of evidence for a header
 Row = list[str]
 
 
-def find_header(first: Row, below: list[Row], count: int, place: str) -> tuple[bool, tuple[str, ...]]:
-    """Whether `first` is a header, and any doubt. `below` is a sample of the `count` rows that follow."""
+def find_header(first: Row, below: list[Row], count: int, place: str) -> bool:
+    """Whether `first` is a header. `below` is a sample of the `count` rows that follow."""
     if (plain := _by_its_words(first, below, count)) is not None:
-        return plain, ()
+        return plain
     labels = [at for at in sampled(first) if not is_numeral(first[at]) and not is_numeric(at, below)]
     headed = any(_is_heading(first[at], _column(at, below)) for at in labels)
     points = _unlikeness(first, below) + DOUBTFUL * headed
     if points >= DOUBTFUL and any(_breaks_series(first[at], _column(at, below)) for at in labels):
         points += 1
     if points >= CONVINCING - headed:
-        return True, ()
+        return True
     start = quoted(", ".join(first[:4]) + ", ..." * (len(first) > 4))
-    if points >= DOUBTFUL + (not labels):
+    if points >= DOUBTFUL:
         raise InputError(
             f"{place}: {start} is ambiguous. If it names the columns, give --header; "
             "if it is an item, --no-header."
         )
-    doubt = (
-        f"the first row, {start}, is read as an item but is unlike the rest. Give --header or --no-header."
-    )
-    return False, (doubt,) * (points >= DOUBTFUL)
+    return False
 
 
 def sampled(row: Row) -> list[int]:
@@ -61,6 +57,8 @@ def _column(column: int, rows: list[Row]) -> list[str]:
 def _by_its_words(first: Row, below: list[Row], count: int) -> bool | None:
     """The cases that need no weighing."""
     numbers = [cell for cell in first if is_numeral(cell)]
+    if any(is_smiles(first[at]) and are_smiles(_column(at, below)) for at in sampled(first)):
+        return False
     if not numbers:
         return not _recurs(first, below)
     if (
@@ -95,6 +93,8 @@ def _recurs(first: Row, below: list[Row]) -> bool:
     others = [row for row in below if row != first]
     cells = [at for at in sampled(first) if first[at]]
     again = sum(first[at] in _column(at, others) for at in cells)
+    if len(first) == 2 and any(cell in row for cell in first for row in others):  # the ends of an edge
+        return not set(_column(0, others)).isdisjoint([first[1], *_column(1, others)]) or again > 1
     return again > 1 and 2 * again > len(cells)
 
 
@@ -138,7 +138,7 @@ def _order(numbers: np.ndarray) -> int:
 
 
 def _is_heading(cell: str, column: list[str]) -> bool:
-    known = bool(cell and (HEADING.fullmatch(cell) or KEY_NAME.fullmatch(cell)))
+    known = bool(cell and (HEADING.fullmatch(cell) or is_key(cell)))
     return known and cell not in column and not _continues(cell, column)
 
 

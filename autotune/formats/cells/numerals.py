@@ -1,16 +1,14 @@
-"""Numbers as spreadsheets write them: with decimal commas, thousands marks, currency signs and gaps."""
-
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""Numbers as spreadsheets write them: with decimal commas, thousands marks, and signs such as € and %."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-MISSING = ("", "na", "n/a", "nan", "#n/a", "<na>")
-NO_NUMBER = (*MISSING, "null", "none", "nd", "n.a.", "n.d.", "-", "--", "–", "—", "?", ".")
-INFINITE = r"[+-]?inf(inity)?"
+from autotune.errors import InputError
+from autotune.formats.cells.words import NUMERALS
+from autotune.text import quoted
+
+NUMBER_START = r"^(\PL|usd|eur|gbp|chf)*(\d|inf)"
 # From what a spreadsheet shows to what it holds.
 REWRITES = (
     (r"^'|[$€£¥%]|\s?\b(usd|eur|gbp|chf)\b\s?", ""),
@@ -22,62 +20,63 @@ REWRITES = (
     (r"^([\d.,]+)-$", r"-\1"),
     (r"^([+-]) +", r"\1"),
 )
+TWO_WAYS = "may hold decimals or thousands. Name the decimal mark with --decimal point or --decimal comma"
+SAMPLE = 4096
 
 
-def _pattern(decimal: str, thousands: str) -> str:
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} '’]\d{{2,3}})*[{thousands} '’]\d{{3}})"
-    return rf"^([+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[+-]?\d+)?|{INFINITE})$"
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells hold the pattern, in upper or lower case."""
+    return pc.match_substring_regex(cells, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
 
 
-PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-ANY_NUMBER = re.compile(rf"{PATTERNS['.']}|{PATTERNS[',']}")
-
-
-@dataclass(frozen=True)
-class Numerals:
-    """A column of text, read as numbers under each decimal mark. NaN stands for a gap and for other text."""
-
-    by_mark: dict[str, np.ndarray]
-    gaps: np.ndarray
-
-    @property
-    def marks(self) -> list[str]:
-        """The decimal marks under which the most cells are numbers."""
-        failures = {mark: np.count_nonzero(np.isnan(values)) for mark, values in self.by_mark.items()}
-        return [mark for mark in failures if failures[mark] == min(failures.values())]
-
-
-def numerals(text: pa.Array, commas: bool, missing: Sequence[str] = ()) -> Numerals:
-    """`commas` says whether the file may have decimal commas; if not, plain numbers are simply cast."""
-    if not commas and (values := _plain(text)) is not None:
-        return Numerals({".": values}, np.isnan(values))
-    encoded = pc.dictionary_encode(pc.utf8_lower(text))
-    cells, rows = encoded.dictionary, encoded.indices.to_numpy()
-    gaps = pc.is_in(cells, pa.array([*NO_NUMBER, *missing], cells.type)).to_numpy(zero_copy_only=False)
-    percent = pc.ends_with(cells, "%").to_numpy(zero_copy_only=False)
-    if pc.any(pc.match_substring_regex(cells, r"[^\w.,-]|[a-z]{3}|-$")).as_py():
-        for pattern, replacement in REWRITES:
-            cells = pc.replace_substring_regex(cells, pattern, replacement)
-    by_mark = {mark: (_cast(cells, mark) / np.where(percent, 100, 1))[rows] for mark in PATTERNS}
-    return Numerals(by_mark, gaps[rows])
-
-
-def is_numeral(cell: str) -> bool:
-    return bool(ANY_NUMBER.match(cell.lower().strip("$€£¥%() \xa0").replace("−", "-")))
-
-
-def _plain(text: pa.Array) -> np.ndarray | None:
-    """The numbers, if each cell is plain or a usual gap. A failing cast is slow, so a sample goes first."""
+def plain_numbers(cells: pa.Array) -> np.ndarray | None:
+    """The numbers, if each cell is one as a program writes it, or a usual gap."""
+    lengths = pc.binary_length(cells)
+    if len(cells) and pc.min(lengths).as_py() <= 2:
+        cells = pc.if_else(pc.or_(pc.equal(lengths, 0), pc.equal(cells, "NA")), None, cells)
     try:
-        for cells in text[:: len(text) // 1024 + 1], text:
-            gaps = pc.is_in(cells, pa.array(["", "NA"], cells.type))
-            values = pc.cast(pc.if_else(gaps, None, cells) if gaps.true_count else cells, pa.float64())
+        return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    return values.to_numpy(zero_copy_only=False)
 
 
-def _cast(cells: pa.Array, mark: str) -> np.ndarray:
-    numbers = pc.if_else(pc.match_substring_regex(cells, PATTERNS[mark]), cells, None)
-    numbers = pc.replace_substring_regex(numbers, r"[, '’+]" if mark == "." else r"[. '’+]", "")
-    return pc.cast(pc.replace_substring(numbers, ",", "."), pa.float64()).to_numpy(zero_copy_only=False)
+def numbers_by_mark(cells: pa.Array) -> dict[str, np.ndarray]:
+    """The cells as numbers under each decimal mark, with NaN for the others."""
+    found = {mark: np.full(len(cells), np.nan) for mark in NUMERALS}
+    likely = matches(cells, NUMBER_START)
+    cells = pc.utf8_lower(cells.filter(likely))
+    unit = np.where(matches(cells, "%$"), 100, 1)
+    if matches(cells, r"[^\w.,-]|[a-z]{3}|-$").any():
+        for pattern, replacement in REWRITES:
+            cells = pc.replace_substring_regex(cells, pattern, replacement)
+    for mark, thousands in ".,", ",.":
+        numerals = pc.if_else(pc.match_substring_regex(cells, NUMERALS[mark]), cells, None)
+        numerals = pc.replace_substring(
+            pc.replace_substring_regex(numerals, f"[{thousands} '’+]", ""), ",", "."
+        )
+        found[mark][likely] = pc.cast(numerals, pa.float64()).to_numpy(zero_copy_only=False) / unit
+    return found
+
+
+def usual_mark(cells: pa.Array, delimiter: str) -> str | None:
+    """For cells such as 1.234 that read under both marks, where nothing else tells. None if both are usual.
+
+    Whoever writes 950 and not 950.000 would write 1.2 and not 1.200, so that pair suggests thousands.
+    """
+    grouped = matches(cells, r"^\D*[1-9]\d*\D*$").any() and matches(cells, r"[.,]\d\d0\b").any()
+    if matches(cells, ",").any():
+        return "." if delimiter == "," else "," if delimiter == ";" and not grouped else None
+    return None if grouped or delimiter == ";" else "."
+
+
+def list_numbers(cells: pa.Array, delimiter: str, decimal: str | None, place: str) -> np.ndarray:
+    """Cells that share one decimal mark, with NaN for those that are no numbers."""
+    sample = cells[:: len(cells) // SAMPLE + 1]
+    point, comma = numbers_by_mark(sample).values()
+    mark: str | None = "," if np.isnan(comma).sum() < np.isnan(point).sum() else "."
+    if np.isnan(comma).sum() == np.isnan(point).sum() and (differ := np.abs(point - comma) > 0).any():
+        mark = decimal or usual_mark(sample, delimiter)
+    if mark is None:
+        raise InputError(f"{place}: {quoted(sample[int(differ.argmax())])} {TWO_WAYS}.")
+    plain = plain_numbers(cells) if mark == "." else None
+    return numbers_by_mark(cells)[mark] if plain is None else plain

@@ -10,8 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from autotune.errors import InputError
-from autotune.formats.named.numpy_files import parsing
-from autotune.formats.source import BYTE_LIMIT, Source
+from autotune.formats.source import BYTE_LIMIT, Source, parsing
 from autotune.problem.distances import check_point_bytes
 from autotune.text import quoted
 
@@ -81,10 +80,10 @@ def read_parts(folder: Path, parts: list[Path]) -> pd.DataFrame:
     """One after another. A folder on the way that is named `key=value` adds a column."""
     tally, tables = _SizeCounter(str(folder)), list[pa.Table]()
     for part in parts:
-        with parsing(Source(part), "Parquet"), part.open("rb") as stream:
+        with parsing(part, "Parquet"), part.open("rb") as stream:
             tally.add(stream)
     for part in parts:
-        with parsing(Source(part), "Parquet"), part.open("rb") as stream:
+        with parsing(part, "Parquet"), part.open("rb") as stream:
             tables.append(
                 _with_keys(pq.ParquetFile(stream).read(use_threads=False), part.relative_to(folder))
             )

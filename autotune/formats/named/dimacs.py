@@ -8,9 +8,11 @@ import numpy as np
 
 from autotune.errors import InputError
 from autotune.formats.arrays.pair_lists import from_pairs
-from autotune.formats.items import Choices, Items, numbered
+from autotune.formats.cells.words import is_count
+from autotune.formats.items import Items, numbered
 from autotune.formats.named.mdplib import check_pair_count, pair_indices
-from autotune.formats.named.number_lines import Rows, is_count
+from autotune.formats.named.number_lines import Rows
+from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source
 from autotune.text import quoted
 
@@ -22,6 +24,10 @@ def problem_line(source: Source) -> tuple[int, list[str]] | None:
     """The line that follows the opening comments, if it states a graph."""
     line, words = next((each for each in islice(source.lines(), MOST_COMMENTS) if each[1][0] != "c"), (0, []))
     return (line, words) if len(words) == 4 and words[0] == "p" and words[1] in TAGS else None
+
+
+def recognises(source: Source) -> bool:
+    return problem_line(source) is not None
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,8 @@ class TaggedRows(Rows):
         return super()._row(line, words[1:])
 
 
-def read_dimacs(source: Source, choices: Choices) -> Items:
-    choices.refuse_for_distances(str(source))
+def read_dimacs(source: Source, options: ReadOptions) -> Items:
+    options.refuse_for_distances(str(source))
     if (problem := problem_line(source)) is None:
         raise InputError(
             f'{source}: no line "p edge n edges" opens it, as in a DIMACS graph. Check --format.'

@@ -1,14 +1,15 @@
-"""MDPLIB's layouts, and those that resemble them: counted edge lists, OR-Library's bqp and Matrix Market."""
+"""MDPLIB's layouts, and those that resemble them: counted edge lists, and OR-Library's bqp."""
 
 import math
-import re
 
 import numpy as np
 
 from autotune.formats.arrays.dense import read_points
 from autotune.formats.arrays.pair_lists import from_pairs
-from autotune.formats.items import Choices, Items, numbered
-from autotune.formats.named.number_lines import Rows, is_count
+from autotune.formats.cells.words import is_count
+from autotune.formats.items import Items, numbered
+from autotune.formats.named.number_lines import Rows
+from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source
 from autotune.problem.distances import CELL_LIMIT, check_point_size
 from autotune.problem.sparse import check_graph_size
@@ -17,9 +18,9 @@ from autotune.text import quoted
 PAIR = "i j distance"
 
 
-def read_pairs(source: Source, choices: Choices) -> Items:
+def read_pairs(source: Source, options: ReadOptions) -> Items:
     """`n m`, `n` or `n edges`, then `i j distance` lines. GKD-d ends with n lines of coordinates."""
-    choices.refuse_for_distances(str(source))
+    options.refuse_for_distances(str(source))
     line, header = source.head[0]
     if not all(map(is_count, header)):
         raise source.error(line, f'{quoted(" ".join(header))} is not "n m". Give two whole numbers.')
@@ -37,12 +38,12 @@ def read_pairs(source: Source, choices: Choices) -> Items:
     labels = numbered(n) if first else None
     if listed == total:
         return Items(distances, f"{n} items; distances as given, in MDPLIB pairs{diagonal}", labels, m=m)
-    _check_sparse(i, j, pairs[:, 2], n, rows, first, trusted=counted or choices.wants_distances)
+    _check_sparse(i, j, pairs[:, 2], n, rows, first, trusted=counted or options.wants_distances)
     reading = f"{n} items; an edge list of {listed} pairs; the other {total - listed} pairs have distance 0"
     return Items(distances, reading + diagonal, labels, m=None if counted else m)
 
 
-def read_coordinates(source: Source, choices: Choices) -> Items:
+def read_coordinates(source: Source, options: ReadOptions) -> Items:
     """Geo and Glover: `n`, the number of coordinates, then `index x y ...` lines."""
     (first_line, (count,)), (line, (dimensions,)) = source.head[:2]
     n, width = int(count), int(dimensions)
@@ -55,12 +56,12 @@ def read_coordinates(source: Source, choices: Choices) -> Items:
     expected = np.arange(n) + (points[0, 0] == 1)
     for row in np.flatnonzero(points[:, 0] != expected)[:1]:
         raise rows.error(row, f"index {points[row, 0]:g} where {expected[row]} is due. Number them in order.")
-    return read_points(points[:, 1:], choices, str(source), numbered(n) if expected[0] else None)
+    return read_points(points[:, 1:], options, str(source), numbered(n) if expected[0] else None)
 
 
-def read_bqp(source: Source, choices: Choices, problem: int = 1) -> Items:
+def read_bqp(source: Source, options: ReadOptions, problem: int = 1) -> Items:
     """OR-Library: the number of problems, then for each `n entries` and 1-based `i j q` lines."""
-    choices.refuse_for_distances(str(source))
+    options.refuse_for_distances(str(source))
     lines = source.lines()
     line, (count,) = next(lines)
     if not 1 <= problem <= int(count):
@@ -87,28 +88,6 @@ def read_bqp(source: Source, choices: Choices, problem: int = 1) -> Items:
     others = f" (for another, name it as {source.path.name}#2)" if len(problems) > 1 else ""
     reading = f"{n} items; OR-Library bqp problem {problem} of {count}{others}; the diagonal is left out"
     return Items(distances, reading, numbered(n))
-
-
-def read_matrix_market(source: Source, choices: Choices) -> Items:
-    """`n n entries`, then 1-based `i j distance` lines. SciPy's own reader can crash on a damaged line."""
-    choices.refuse_for_distances(str(source))
-    _, banner = source.head[0]
-    line, size = next(((line, words) for line, words in source.lines() if words[0][0] != "%"), (1, []))
-    kind = " ".join(banner[2:]).lower()
-    known = re.fullmatch(r"coordinate (real|integer|pattern) (general|symmetric)", kind)
-    if not (known and len(size) == 3 and all(map(is_count, size)) and size[0] == size[1]):
-        raise source.error(line, 'not a square "coordinate" matrix of numbers. Save it with scipy as .npz.')
-    n, entries, pattern = int(size[0]), int(size[2]), known[1] == "pattern"
-    rows = Rows(source, line, 2, "i j") if pattern else Rows(source, line, 3, PAIR)
-    check_pair_count(source, line, n)
-    pairs = rows.read(entries + 1)
-    if len(pairs) != entries:
-        raise rows.error(entries, f"the header announces {entries} entries. Is the file cut off?")
-    i, j, _ = pair_indices(pairs, n, rows, first=1)
-    values = (i != j) * 1.0 if pattern else pairs[:, 2]
-    distances, listed = from_pairs(n, i, j, values, rows.error, lambda item: str(item + 1))
-    each = ", each a distance of 1" * pattern
-    return Items(distances, f"{n} items; {listed} pairs in Matrix Market{each}; the others have distance 0")
 
 
 def check_pair_count(source: Source, line: int, n: int) -> None:

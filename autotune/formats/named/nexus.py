@@ -8,9 +8,10 @@ from itertools import chain
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.items import Choices, Items
-from autotune.formats.named.number_lines import as_number, is_count
+from autotune.formats.cells.words import as_number, is_count
+from autotune.formats.items import Items
 from autotune.formats.named.taxa import read_taxa
+from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source
 from autotune.problem.distances import zero_matrix
 from autotune.problem.matrices import mirror
@@ -40,7 +41,11 @@ class Layout:
         return span if self.diagonal else span[span != row]
 
 
-def read_nexus(source: Source, choices: Choices) -> Items:
+def recognises(source: Source) -> bool:
+    return source.first_line[:6].upper() == "#NEXUS"
+
+
+def read_nexus(source: Source, options: ReadOptions) -> Items:
     layout, block, items = Layout(), "", None
     for line, name, rest in _commands(source):
         if name == "begin":
@@ -56,7 +61,7 @@ def read_nexus(source: Source, choices: Choices) -> Items:
         elif name == "matrix" and items:
             raise source.error(line, "a second matrix of distances begins here. Keep one of them.")
         elif name == "matrix":
-            items = _read_matrix(source, line, rest, layout, choices)
+            items = _read_matrix(source, line, rest, layout, options)
     if items is None:
         raise InputError(
             f"{source}: no DISTANCES block with a MATRIX. Characters and trees are not read: compute their "
@@ -68,7 +73,7 @@ def read_nexus(source: Source, choices: Choices) -> Items:
 def _lines(source: Source) -> Iterator[Line]:
     """The words of each line, without comments, which may be nested and span lines."""
     depth = opened = 0
-    for number, text in source.numbered(filler=""):
+    for number, text in source.numbered():
         if not depth and not PUNCTUATION.search(text):
             yield number, text.split()
             continue
@@ -136,7 +141,9 @@ def _apply(settings: str, layout: Layout, source: Source, line: int) -> None:
             raise source.error(line, f"{key.upper()} is {quoted(value)}. {remedy}")
 
 
-def _read_matrix(source: Source, line: int, lines: Iterator[Line], layout: Layout, choices: Choices) -> Items:
+def _read_matrix(
+    source: Source, line: int, lines: Iterator[Line], layout: Layout, options: ReadOptions
+) -> Items:
     n = layout.n or len(layout.taxa)
     if n < 2:
         raise source.error(line, "no NTAX of 2 or more precedes the matrix. Add DIMENSIONS NTAX=n;")
@@ -174,7 +181,7 @@ def _read_matrix(source: Source, line: int, lines: Iterator[Line], layout: Layou
         mirror(matrix.T if layout.triangle == "lower" else matrix)
     form = "a NEXUS square" if layout.triangle == "both" else f"a NEXUS {layout.triangle} triangle"
     labels = names if layout.labels else layout.taxa if len(layout.taxa) == n else None
-    return read_taxa(source, matrix, labels, starts, form, choices)
+    return read_taxa(source, matrix, labels, starts, form, options)
 
 
 def _sequential(

@@ -10,11 +10,11 @@ from itertools import chain, islice
 import numpy as np
 
 from autotune.errors import InputError
+from autotune.formats.cells.words import as_number
 from autotune.formats.source import Source
 from autotune.problem.distances import LARGEST
 from autotune.text import quoted
 
-PIECE = 1 << 15  # characters that are read at once
 CHUNK = 1 << 14  # rows that are converted in place at once
 
 
@@ -63,13 +63,11 @@ class Rows:
         return self._load(most, "f8")
 
     def _load(self, most: int, dtype: str, comments: tuple[str, ...] = ("#",)) -> np.ndarray:
-        with self.source.text() as text, warnings.catch_warnings(action="ignore"):
-            if self.source.has_many_blanks:
-                filled = (line for number, line in self.source.numbered() if number > self.after)
-                return np.loadtxt(filled, dtype, comments, max_rows=most, ndmin=2)
-            pieces = iter(lambda: text.read(PIECE) + text.readline(), "")  # quicker than line by line
-            lines = chain.from_iterable(piece.removesuffix("\n").split("\n") for piece in pieces)
-            return np.loadtxt(lines, dtype, comments, skiprows=self.after, max_rows=most, ndmin=2)
+        pieces = (
+            piece.split("\n")[max(self.after + 1 - first, 0) :] for first, piece in self.source.pieces()
+        )
+        with warnings.catch_warnings(action="ignore"):
+            return np.loadtxt(chain.from_iterable(pieces), dtype, comments, max_rows=most, ndmin=2)
 
     def _read_slowly(self, most: int) -> np.ndarray:
         rows = (self._row(number, words) for number, words in islice(self._lines(), most))
@@ -83,19 +81,8 @@ class Rows:
         return [number(word, self.source, line) for word in words]
 
 
-def as_number(word: str) -> float | None:
-    try:
-        return None if "_" in word else float(word.replace(",", "."))
-    except ValueError:
-        return None
-
-
 def number(word: str, source: Source, line: int) -> float:
     value = as_number(word)
     if value is None or not math.isfinite(value) or abs(value) > LARGEST:
         raise source.error(line, f"{quoted(word)} is not a finite number up to {LARGEST:g}. Correct it.")
     return value
-
-
-def is_count(word: str) -> bool:
-    return word.isascii() and word.isdigit() and len(word) < 100

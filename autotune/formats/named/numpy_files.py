@@ -1,30 +1,15 @@
 """NumPy's and SciPy's own files. Each states its shape first, which is checked before the rest is read."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.arrays.dense import read_array, read_sparse
-from autotune.formats.items import Choices, Items
-from autotune.formats.source import Source
+from autotune.formats.source import Source, parsing
 
 
-@contextmanager
-def parsing(source: Source, kind: str) -> Iterator[None]:
-    """Libraries raise errors of every type for a damaged file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        reason = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{source}: not a readable {kind} file ({reason}). Save it again.") from None
-
-
-def read_npy(source: Source, choices: Choices) -> Items:
+def read_npy(source: Source) -> np.ndarray:
     with parsing(source, "NumPy"):
         with source.binary() as stream:
             old = np.lib.format.read_magic(stream) == (1, 0)
@@ -37,15 +22,14 @@ def read_npy(source: Source, choices: Choices) -> Items:
             if math.prod(shape) * dtype.itemsize > source.size - stream.tell():
                 raise InputError(f"{source}: cut off: too short for its shape of {shape}. Save it again.")
         with source.binary() as stream:
-            array = np.lib.format.read_array(stream, allow_pickle=False)
-    return read_array(array, choices, str(source))
+            return np.lib.format.read_array(stream, allow_pickle=False)
 
 
-def read_sparse_npz(source: Source, choices: Choices) -> Items:
+def read_sparse_npz(source: Source) -> Any:
     from scipy.sparse import load_npz
 
     with parsing(source, "sparse matrix"), source.binary() as stream:
         sparse = load_npz(stream)
         if hasattr(sparse, "check_format"):
             sparse.check_format(full_check=True)  # indices are otherwise trusted
-    return read_sparse(sparse, choices, str(source))
+    return sparse

@@ -8,9 +8,10 @@ import numpy as np
 
 from autotune.errors import InputError
 from autotune.formats.arrays.diagonal import diagonal_error
-from autotune.formats.items import Choices, Items
-from autotune.formats.named.number_lines import as_number, is_count
+from autotune.formats.cells.words import as_number, is_count
+from autotune.formats.items import Items
 from autotune.formats.named.taxa import read_taxa
+from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source
 from autotune.problem.distances import check_matrix_size
 from autotune.problem.matrices import from_triangle, has_zero_diagonal
@@ -38,22 +39,22 @@ SHAPES = (
 Row = tuple[str, np.ndarray]
 
 
-def read_phylip(source: Source, choices: Choices) -> Items:
+def read_phylip(source: Source, options: ReadOptions) -> Items:
     shape, rows, lines = _parse(source, any_diagonal=True)
     n, values = len(rows), np.concatenate([distances for _, distances in rows])
     if shape is SQUARE:
         matrix = values.reshape(n, n)
     else:
         matrix = from_triangle(values, n, str(source), lower=shape.lower, diagonal=shape.diagonal)
-        if not (has_zero_diagonal(matrix) or choices.declares_distances):
+        if not (has_zero_diagonal(matrix) or options.declares_distances):
             raise diagonal_error(matrix, str(source))
-    return read_taxa(source, matrix, [name for name, _ in rows], lines, f"PHYLIP's {shape.name}", choices)
+    return read_taxa(source, matrix, [name for name, _ in rows], lines, f"PHYLIP's {shape.name}", options)
 
 
-def fits(source: Source, choices: Choices) -> bool:
+def fits(source: Source, options: ReadOptions) -> bool:
     """Whether rows that begin with a number are PHYLIP's, with numbers for names."""
     try:
-        choices.refuse_for_distances(str(source))
+        options.refuse_for_distances(str(source))
         _parse(source, any_diagonal=False)
     except SeveralMatrices:
         raise

@@ -1,82 +1,69 @@
-"""Which format a text file has. Its content decides, since `.txt` says nothing."""
+"""The named formats of text files, in the order in which a file is tried against them."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from autotune.errors import InputError
-from autotune.formats.named import dimacs
-from autotune.formats.named.number_lines import as_number, is_count
+from autotune.formats.items import Items
+from autotune.formats.named import dimacs, fps, matrix_market, mdplib, nexus, phylip, smiles, tsplib
+from autotune.formats.named.counts import counted_layout
+from autotune.formats.options import SHAPES, ReadOptions
 from autotune.formats.source import Source
+from autotune.text import quoted
 
-TSPLIB_START = re.compile(r"(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE) ?:")
 FENCE = "a Markdown code fence. Remove the fences, and any text outside them."
 
 
-def find_layout(source: Source) -> str:
-    """The layout of a text file, from the words on its first lines."""
-    start = next((line.strip() for _, line in source.numbered() if line.strip()), "")
-    if start.startswith("#FPS1"):
-        return "fps"
-    if start[:6].upper() == "#NEXUS":
-        return "nexus"
-    if not source.head:
-        raise InputError(f"{source}: the file is empty. Give one that holds items.")
-    first, *rest = (words for _, words in source.head)
-    if first[0].lower() == "%%matrixmarket":
-        return "matrix-market"
-    if first[0] in ("c", "p") and dimacs.problem_line(source):
-        return "dimacs"
-    if TSPLIB_START.match(" ".join(first)) and any(TSPLIB_START.match(" ".join(words)) for words in rest):
-        return "tsplib"
-    if len(first) == 2 and None not in map(as_number, first) and _are_pairs(rest):
-        return "mdplib"
-    if len(first) > 2 or not all(map(is_count, first)) or first == ["0"]:
-        return "table"
-    if not rest or rest in ([["0"]], [["0", "1"]]):  # cut off within its first pair
-        return "mdplib"
-    if len(first) == 2:
-        _refuse_alignment(source, int(first[1]), rest)
-        return "table"
-    return _layout_after_count(int(first[0]), rest)
+@dataclass(frozen=True)
+class Format:
+    read: Callable[[Source, ReadOptions], Items]
+    recognises: Callable[[Source], bool] | None = None  # None where `counted_layout` tells
+    opening: tuple[str, str] = ("", "")  # what `read` relies on: a pattern for the first lines, and in words
 
 
-def _layout_after_count(count: int, rest: list[list[str]]) -> str:
-    widths, start = [len(words) for words in rest], rest[0][0]
-    if set(widths) == {1}:
-        return "counted table" if re.search(r"[,;]", rest[-1][0]) else "table"
-    if as_number(start) is None:
-        return "phylip"
-    if widths[:3] == [2, 3, 3] and all(map(is_count, rest[0])):
-        return "bqp"
-    if widths[0] == 1 and is_count(start) and rest[1][0] in ("0", "1") and widths[1:3] != [2, 3]:
-        return "geo"
-    square = count == 3 and widths == [3, 3, 3] and not any(as_number(rest[i][i]) for i in range(3))
-    if _are_pairs(rest) and not square and widths not in ([3, 2, 1], [2, 3], [1, 2, 3]):
-        return "mdplib"
-    return "counted table"
+FORMATS = {
+    "fps": Format(fps.read_fps, fps.recognises),
+    "nexus": Format(nexus.read_nexus, nexus.recognises),
+    "matrix-market": Format(
+        matrix_market.read_matrix_market, matrix_market.recognises, ("%", "%%MatrixMarket")
+    ),
+    "dimacs": Format(dimacs.read_dimacs, dimacs.recognises),
+    "tsplib": Format(tsplib.read_tsplib, tsplib.recognises),
+    "smiles": Format(smiles.read_smiles, smiles.recognises),
+    "mdplib": Format(mdplib.read_pairs, opening=(r"\S+( \S+)?\n", '"n m"')),
+    "geo": Format(
+        mdplib.read_coordinates, opening=(r"([0-9]{1,99}\n){2}", "n and the number of coordinates")
+    ),
+    "bqp": Format(mdplib.read_bqp, opening=(r"[0-9]{1,99}\n", "the number of problems")),
+    "phylip": Format(
+        phylip.read_phylip, opening=(r"[0-9]{1,99}\n.", "the number of items, and then their rows")
+    ),
+}
 
 
-def _are_pairs(lines: list[list[str]]) -> bool:
-    """By the majority, so that a damaged line gets the message of its own format."""
-    pairs = [words for words in lines if len(words) == 3 and _is_index(words[0]) and _is_index(words[1])]
-    return 2 * len(pairs) >= len(lines) > 0
-
-
-def _is_index(word: str) -> bool:
-    value = as_number(word)
-    return value is not None and value.is_integer()
-
-
-def _refuse_alignment(source: Source, length: int, rows: list[list[str]]) -> None:
-    """PHYLIP's sequences begin with their number and their length."""
-    sequences = ("".join(words[1:]) for words in rows[:2])
-    if length >= 10 and all(re.fullmatch(r"[A-Za-z?*.-]{10,}", letters) for letters in sequences):
-        raise source.error(
-            source.head[0][0],
-            "aligned sequences, not distances. Compute those first, or give --format table.",
+def find_format(source: Source, options: ReadOptions) -> str | None:
+    """As it is given, or else by the content. None stands for a table."""
+    _refuse_fence(source)
+    if options.format in SHAPES:
+        return None
+    signed = (name for name, each in FORMATS.items() if each.recognises and each.recognises(source))
+    if (name := options.format or next(signed, None) or counted_layout(source)) not in FORMATS:
+        return None
+    if options.header is not None:
+        raise InputError(
+            f"{source} is read as {name}, so --header and --no-header do not apply. Leave it out, or "
+            "give --format table."
         )
+    pattern, opening = FORMATS[name].opening
+    start = "".join(" ".join(words[:3]) + "\n" for _, words in source.head)
+    if not re.match(pattern, start):
+        found = quoted(start.partition("\n")[0])
+        raise InputError(f"{source}: begins with {found}, but {name} with {opening}. Check --format.")
+    return name
 
 
-def refuse_fence(source: Source) -> None:
+def _refuse_fence(source: Source) -> None:
     """Text that was copied from a page or a chat. A fence within a quoted cell belongs to that cell."""
     quotes = 0
     for line, words in source.head:

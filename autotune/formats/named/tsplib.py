@@ -1,5 +1,6 @@
 """TSPLIB files, with the distances that Reinelt (1995) defines for them."""
 
+import re
 from array import array
 from dataclasses import dataclass, field, replace
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from autotune.errors import InputError, suggest
 from autotune.formats.arrays.dense import read_points, read_square
-from autotune.formats.items import Choices, Items, numbered
-from autotune.formats.named.number_lines import is_count, number
+from autotune.formats.cells.words import is_count
+from autotune.formats.items import Items, numbered
+from autotune.formats.named.number_lines import number
+from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source
 from autotune.problem.distances import check_matrix_size, check_point_size
 from autotune.problem.matrices import from_triangle
@@ -16,6 +19,7 @@ from autotune.problem.metrics import ColumnSum, Metric, on_sphere
 from autotune.problem.points import Points
 from autotune.text import quoted
 
+KEY = re.compile(r"(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE) ?:")
 GEO_RADIUS = 6378.388  # km
 
 # Each triangular format as (lower, diagonal). One triangle's columns are the other's rows.
@@ -99,14 +103,19 @@ class Section:
     values: array = field(default_factory=lambda: array("d"))
 
 
-def read_tsplib(source: Source, choices: Choices) -> Items:
+def recognises(source: Source) -> bool:
+    keys = [bool(KEY.match(" ".join(words))) for _, words in source.head]
+    return sum(keys) > 1 and keys[0]
+
+
+def read_tsplib(source: Source, options: ReadOptions) -> Items:
     keys, sections = _parse(source)
     if not is_count(keys.get("DIMENSION", "")):
         raise InputError(f"{source}: no whole DIMENSION. Add a line such as DIMENSION: 52.")
     n, kind = int(keys["DIMENSION"]), keys.get("EDGE_WEIGHT_TYPE", "")
     if kind == "EXPLICIT":
-        return _read_weights(source, sections, n, keys.get("EDGE_WEIGHT_FORMAT", ""), choices)
-    if kind not in WEIGHTS and not choices.wants_points:
+        return _read_weights(source, sections, n, keys.get("EDGE_WEIGHT_FORMAT", ""), options)
+    if kind not in WEIGHTS and not options.wants_points:
         raise InputError(
             f"{source}: EDGE_WEIGHT_TYPE {quoted(kind)} is not supported. Name a --metric instead."
         )
@@ -114,27 +123,25 @@ def read_tsplib(source: Source, choices: Choices) -> Items:
     width = 4 if kind.endswith("3D") or keys.get("NODE_COORD_TYPE") == "THREED_COORDS" else 3
     nodes = _numbers(source, sections, "NODE_COORD_SECTION", n * width).reshape(n, width)
     labels = [f"{node:.15g}" for node in nodes[:, 0]]
-    if choices not in (Choices(), Choices(scale="none")):
+    if options not in (ReadOptions(), ReadOptions(scale="none")):
         if kind != "GEO":
-            return read_points(nodes[:, 1:], choices, str(source), labels)
-        return _read_places(nodes[:, 1:], choices, str(source), labels)
+            return read_points(nodes[:, 1:], options, str(source), labels)
+        return _read_places(nodes[:, 1:], options, str(source), labels)
     points = Points(WEIGHTS[kind].prepare(nodes[:, 1:].copy()), WEIGHTS[kind])
     return Items(points, f"{n} items; TSPLIB's {kind} distances, which are whole numbers, unscaled", labels)
 
 
-def _read_places(points: np.ndarray, choices: Choices, place: str, labels: list[str]) -> Items:
+def _read_places(points: np.ndarray, options: ReadOptions, place: str, labels: list[str]) -> Items:
     """GEO's coordinates for another metric, which expects decimal degrees."""
-    items = read_points(_degrees(points), choices, place, labels)
-    past = points[np.abs(points) % 1 > 0.605]
-    doubts = [
-        f"GEO coordinates are read as degrees and minutes, but {value:g} has over 60 minutes. If they are "
-        "decimal degrees, give them as a table."
-        for value in past[:1]
-    ]
-    return replace(items, reading=f"{items.reading}; from degrees and minutes", warnings=tuple(doubts))
+    if np.mean(np.abs(points) % 1 > 0.605) > 0.1:  # so many cannot be minutes
+        return read_points(points, options, place, labels)
+    items = read_points(_degrees(points), options, place, labels)
+    return replace(items, reading=f"{items.reading}; from degrees and minutes")
 
 
-def _read_weights(source: Source, sections: dict[str, Section], n: int, form: str, choices: Choices) -> Items:
+def _read_weights(
+    source: Source, sections: dict[str, Section], n: int, form: str, options: ReadOptions
+) -> Items:
     check_matrix_size(n, str(source))
     if form == "FULL_MATRIX":
         matrix = _numbers(source, sections, "EDGE_WEIGHT_SECTION", n * n).reshape(n, n)
@@ -145,7 +152,7 @@ def _read_weights(source: Source, sections: dict[str, Section], n: int, form: st
     else:
         known = ["FULL_MATRIX", *TRIANGLES]
         raise InputError(f"{source}: unknown EDGE_WEIGHT_FORMAT {quoted(form)}. {suggest(form, known)}")
-    items = read_square(matrix, choices, str(source), numbered(n))
+    items = read_square(matrix, options, str(source), numbered(n))
     return replace(items, reading=f"{n} items; distances as given, in TSPLIB's {form}")
 
 

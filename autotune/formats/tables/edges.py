@@ -1,4 +1,4 @@
-"""Edge lists: a row for each pair, with its two ends and their distance."""
+"""Edge lists: a row for each pair, with its two ends and perhaps their distance."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from autotune.errors import InputError
-from autotune.formats.arrays.missing_codes import missing_distances
+from autotune.formats.arrays.diagonal import refuse_identities, refuse_unknown_distances
 from autotune.formats.arrays.pair_lists import from_pairs
+from autotune.formats.cells.names import PLAIN_DISTANCE
 from autotune.formats.cells.table import Table
-from autotune.formats.items import Choices, Items, numbered
+from autotune.formats.items import Items, numbered
+from autotune.formats.options import ReadOptions
 from autotune.formats.tables.columns import Column
 from autotune.problem.distances import LARGEST
 from autotune.problem.matrices import fault_of
@@ -24,7 +26,7 @@ class Edges:
     i: np.ndarray  # positions in `names`
     j: np.ndarray
     names: np.ndarray  # sorted whole numbers, or text in order of appearance
-    distances: Column
+    distances: Column | None  # None where each pair is a distance of 1
 
     @property
     def are_numbered(self) -> bool:
@@ -32,7 +34,12 @@ class Edges:
 
     @property
     def values(self) -> np.ndarray:
-        return np.asarray(self.distances.numbers, np.float64)
+        return np.asarray(self.distances.numbers if self.distances else self.i != self.j, np.float64)
+
+    @property
+    def name(self) -> str:
+        """Of the column of distances."""
+        return self.distances.name if self.distances else ""
 
     @cached_property
     def repeats(self) -> bool:
@@ -52,11 +59,11 @@ class Edges:
         return len(pd.unique((np.minimum(i, j) * n + np.maximum(i, j))[i != j])) / max(math.comb(n, 2), 1)
 
 
-def read_edges(table: Table, edges: Edges, choices: Choices) -> Items:
-    replace(choices, columns=(), drop=()).refuse_for_distances(table.place)
+def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
+    replace(options, columns=(), drop=()).refuse_for_distances(table.place)
     i, j, n, labels = _items(edges, table.place)
     values, own = edges.values, edges.values[edges.i == edges.j]
-    ignored = choices.declares_distances and len(own) > 1 and bool((own == own[0]).all() and own[0])
+    ignored = options.declares_distances and len(own) > 1 and bool((own == own[0]).all() and own[0])
     if ignored:
         values = np.where(i == j, 0, values)
 
@@ -67,27 +74,32 @@ def read_edges(table: Table, edges: Edges, choices: Choices) -> Items:
         raise error(
             int(((i == labels.index("")) | (j == labels.index(""))).argmax()), "an end is empty. Fill it."
         )
-    if fault := edges.distances.fault:
+    if edges.distances is None:  # as in a crawled graph, a pair may come again, or join an item to itself
+        _, rows = np.unique(i.astype(np.int64) * n + j, return_index=True)
+        i, j, values = i[rows], j[rows], values[rows]
+    elif fault := edges.distances.fault:
         raise error(fault[0], f"{fault[1]}.")
     for row in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
-        raise error(
-            row, f"column {quoted(edges.distances.name)}: {fault_of(values[row])}. Give a finite distance."
-        )
+        raise error(row, f"column {quoted(edges.name)}: {fault_of(values[row])}. Give a finite distance.")
+    refuse_unknown_distances(values, options, table.place)
+    if not (PLAIN_DISTANCE.fullmatch(edges.name.lower()) or (len(own) and not own.any())):
+        refuse_identities(values, options, table.place)
     distances, count = from_pairs(
         n, i, j, values, error, lambda item: quoted(labels[item]) if labels else str(item)
     )
     absent = math.comb(n, 2) - count
-    reading = f"{n} items; an edge list of {count} pairs" + f"; the other {absent} have distance 0" * bool(
-        absent
+    reading = f"{n} items; an edge list of {count} pairs" + ", each a distance of 1" * (
+        edges.distances is None
     )
-    reading += f"; column {quoted(edges.distances.name)} is the distance" * (len(table.names) > 3)
+    reading += f"; the other {absent} have distance 0" * bool(absent)
+    reading += f"; column {quoted(edges.name)} is the distance" * bool(edges.name and len(table.names) > 3)
     reading += "; the diagonal is left out" * ignored
-    return Items(distances, reading, labels, warnings=missing_distances(values))
+    return Items(distances, reading, labels)
 
 
 def edges_of(columns: list[Column]) -> Edges | None:
-    """If these are two columns that can name items, and one of numbers."""
-    if len(columns) != 3 or not columns[2].is_scalar:
+    """If these are two columns that can name items, and perhaps one of numbers."""
+    if len(columns) not in (2, 3) or not all(column.is_scalar for column in columns[2:]):
         return None
     ends = columns[:2]
     if any(end.numbers is not None and (end.has_fractions or not end.is_scalar) for end in ends):
@@ -97,7 +109,7 @@ def edges_of(columns: list[Column]) -> Edges | None:
     else:
         cells = np.column_stack([end.text.to_numpy(zero_copy_only=False) for end in ends])
     codes, names = pd.factorize(cells.ravel(), sort=numeric)
-    return Edges(codes[0::2], codes[1::2], names, columns[2])
+    return Edges(codes[0::2], codes[1::2], names, columns[2] if columns[2:] else None)
 
 
 def _items(edges: Edges, place: str) -> tuple[np.ndarray, np.ndarray, int, list[str] | None]:

@@ -1,113 +1,112 @@
-"""Columns that are measured as they stand, although their owner probably means something else."""
+"""Genotypes with two columns for each marker, which hold its alleles in no particular order."""
 
 import re
-from collections import Counter
-from itertools import groupby
 
 import numpy as np
-import pyarrow.compute as pc
+import pandas as pd
 
-from autotune.formats.arrays.missing_codes import code_warning
-from autotune.formats.cells.names import LATITUDE, LONGITUDE
+from autotune.errors import InputError
 from autotune.formats.cells.table import Table
-from autotune.formats.items import Choices
-from autotune.formats.tables.blocks import TextBlock
-from autotune.formats.tables.columns import Column
+from autotune.formats.cells.words import NO_NUMBER
+from autotune.formats.options import ReadOptions
+from autotune.formats.tables.categories import TextBlock
+from autotune.formats.tables.columns import Column, Kind
+from autotune.formats.tables.roles import is_ped
+from autotune.problem.distances import check_point_bytes
+from autotune.problem.metrics import allele_sharing
+from autotune.problem.points import Points
 from autotune.text import quoted
 
-PEDIGREE = re.compile(r"#?[FI]ID|SID|PAT|MAT|SEX|PHENO(TYPE|\d*)", re.IGNORECASE)
-PEDIGREE_COLUMNS = 6
-NO_CALL = r"--|\?\??|\.|\.[/|]\.|-[/|]-|-9|-99|-999|no ?call"  # in any column of categories
-# For each way to write genotypes, what else stands for none among them.
-GENOTYPES = {
-    r"[acgtrykmswid]([/|: ]?[acgtid])?|[ab][/|]?[ab]|[abh]": r"n([/|: ]?n)?|0([/|: ]?0)?|[-ux]|nc|__|-1",
-    r"[012]|[0-3][/|][0-3]": r"n([/|: ]?n)?|[-ux]|nc",
-}
+NO_ALLELE = (*NO_NUMBER, "0", "0.0", "-9", "-9.0", "-1", "n", "x")
+BASES = ("a", "c", "g", "t", "i", "d", "b")
+SUFFIXES = {("1", "2"), ("a", "b"), ("0", "1")}
+FRAGMENT = r"([5-9]\d|\d{3})(\.0)?"  # microsatellites are scored by their length in base pairs
+Pair = tuple[Column, Column]
 
 
-def about_columns(
-    table: Table, columns: list[Column], measured: list[Column], choices: Choices
-) -> tuple[str, ...]:
-    return (
-        *_missing_words(measured, choices),
-        *_pedigree(table, columns, measured, choices),
-        *_degrees(table, measured, choices),
+def allele_pairs(
+    table: Table, everything: list[Column], columns: list[Column], options: ReadOptions
+) -> list[Pair]:
+    """The markers, if most of the `columns` that may be measured are such."""
+    asked = options.format == "alleles"
+    if options.metric not in (None, "gower", "hamming"):
+        return []
+    by_position = asked or (
+        not table.has_header and is_ped(everything) and " " not in str(everything[-1].text[0])
     )
-
-
-def _missing_words(measured: list[Column], choices: Choices) -> list[str]:
-    """Codes such as `--` that count as one more category."""
-    counts, first = Counter[str](), dict[str, str]()
-    for block, run in groupby(
-        (column for column in measured if column.numbers is None), lambda column: column.block
+    columns = [column for column in columns if column.kind not in (Kind.PEDIGREE, Kind.ID, Kind.COUNTER)]
+    pairs = _pairs(columns, by_position)
+    if asked and len(columns) % 2:
+        raise InputError(f"{table.place}: {len(columns)} columns are not pairs of alleles. Check --drop.")
+    if asked or len(pairs) < 2 or 4 * len(pairs) < len(columns):
+        return pairs if asked else []
+    block = _block(table, pairs[:200])
+    known = ~block.among(NO_ALLELE)
+    if (block.among(BASES) | ~known).all() and known.any():
+        return pairs
+    same = (block.ids[0::2] == block.ids[1::2])[known[0::2]]
+    if options.metric or not (block.matching(r"\d+(\.0)?") | ~known).all() or not known.any():
+        return pairs if by_position else []
+    if by_position or (
+        same.mean() >= 0.1 and not block.matching(r"[01](\.0)?").all() and _repeats_name(*pairs[0])
     ):
-        assert isinstance(block, TextBlock)
-        names = {column.at: column.name for column in run}
-        coded = block.matching(NO_CALL)
-        for calls, codes in GENOTYPES.items():
-            among_calls = block.matching(f"{calls}|{codes}|{NO_CALL}|na|").all(axis=1) & block.matching(
-                calls
-            ).any(axis=1)
-            coded = coded | (block.matching(codes) & np.reshape(among_calls, (-1, 1)))
-        coded[np.setdiff1d(np.arange(block.width), list(names))] = False
-        cells = np.flatnonzero(coded)
-        words = block.cells.take(cells)
-        for entry in pc.value_counts(words).to_pylist():
-            counts[word := entry["values"]] += entry["counts"]
-            first.setdefault(word, names[cells[pc.index(words, word).as_py()] // block.height])
-    return [
-        code_warning(word, count, first[word])
-        for word, count in counts.items()
-        if word.lower() not in choices.missing
-    ]
+        return pairs
+    if same.mean() >= 0.1 and (block.matching(FRAGMENT) | ~known).all():
+        raise InputError(
+            f"{table.place}: ambiguous, as columns such as {quoted(pairs[0][0].name)} and "
+            f"{quoted(pairs[0][1].name)} may be the alleles of a marker. For those give --format alleles; "
+            "for measures, --metric euclidean."
+        )
+    return []
 
 
-def _pedigree(table: Table, columns: list[Column], measured: list[Column], choices: Choices) -> list[str]:
-    """PLINK puts family, individual, parents, sex and phenotype before the genotypes."""
-    lead = columns[: PEDIGREE_COLUMNS + 1]
-    if table.has_header:
-        lead = [column for column in lead if PEDIGREE.fullmatch(column.name)]
-        known = {column.name.upper().lstrip("#") for column in lead}
-        is_plink = bool(known & {"FID", "IID"} or {"PAT", "MAT"} <= known) and len(known) > 1
-    else:
-        lead, is_plink = lead[:PEDIGREE_COLUMNS], _is_ped(columns)
-    names = [column.name for column in lead if column in measured[: 2 * PEDIGREE_COLUMNS]]
-    if not (is_plink and names) or choices.columns:
-        return []
-    return [
-        f"PLINK's columns {', '.join(names)} describe the samples, but are measured with the genotypes. "
-        f"Leave them out with --drop {quoted(','.join(names))}."
-    ]
+def allele_points(table: Table, pairs: list[Pair], options: ReadOptions) -> Points:
+    """Half the count of each allele of each marker. Of two alleles, one count tells all."""
+    block, n = _block(table, pairs), table.height
+    words = [word.lower().removesuffix(".0") for word in block.words.to_pylist()]
+    ids = pd.factorize(np.array(words, object))[0][block.ids].reshape(len(pairs), 2 * n)
+    unknown = block.among((*NO_ALLELE, *options.codes)).reshape(len(pairs), 2, n).any(axis=1)
+    for row in np.flatnonzero(unknown.all(axis=0))[:1]:
+        raise InputError(f"{table.row_place(row)}: no marker is known. Remove the row.")
+    known = np.tile(~unknown, 2)
+    ids = np.where(known, ids, np.take_along_axis(ids, known.argmax(axis=1)[:, None], axis=1))
+    codes = pd.factorize((ids + np.arange(len(pairs))[:, None] * len(words)).ravel())[0].reshape(-1, 2, n)
+    codes -= codes[:, :1, :1]
+    kinds = int(codes.max()) + 1 if codes.max() > 1 else 1
+    check_point_bytes(n, len(pairs) * kinds, 4, table.place)
+    halves = np.stack([(codes == kind).mean(axis=1, dtype=np.float32).T for kind in range(kinds)], axis=2)
+    halves[unknown.T] = np.nan
+    return Points.of(halves.reshape(n, -1), allele_sharing(kinds))
 
 
-def _is_ped(columns: list[Column]) -> bool:
-    """With no header: founders have parents 0, sex is 0, 1 or 2, and alleles follow as letters or digits."""
-    if len(columns) < PEDIGREE_COLUMNS + 2 or columns[4].numbers is None or columns[1].distinct < 2:
-        return False
-    father, mother, allele = (set(columns[at].text.unique().to_pylist()) for at in (2, 3, PEDIGREE_COLUMNS))
-    identified = columns[1].distinct > 4 or columns[1].numbers is None
-    alleles = all(re.fullmatch(r"[ACGTID0-4]( [ACGTID0-4])?", each) for each in allele)
-    return (
-        identified
-        and alleles
-        and "0" in father & mother
-        and bool(np.isin(columns[4].numbers, (0, 1, 2)).all())
+def _block(table: Table, pairs: list[Pair]) -> TextBlock:
+    return TextBlock.of(
+        table.cells.text([column.position for pair in pairs for column in pair]), 2 * len(pairs)
     )
 
 
-def _degrees(table: Table, measured: list[Column], choices: Choices) -> list[str]:
-    """A file of places is measured in km, but a DataFrame is used as it is."""
-    if table.is_file or choices.metric or choices.scale:
-        return []
-    found = []
-    for name, most in (LATITUDE, 90), (LONGITUDE, 360):
-        matches = [column for column in measured if column.is_scalar and name.fullmatch(column.name)]
-        found += [
-            column.name for column in matches[:1] if not (np.abs(np.asarray(column.numbers)) > most).any()
-        ]
-    if len(found) < 2:
-        return []
-    return [
-        f"{quoted(found[0])} and {quoted(found[1])} are measured in degrees, as plain numbers. For km "
-        'on the globe give metric="haversine"; to keep this, name another metric, such as "euclidean".'
-    ]
+def _pairs(columns: list[Column], by_position: bool) -> list[Pair]:
+    pairs, at = [], 0
+    while at + 1 < len(columns):
+        one, other = columns[at : at + 2]
+        paired = (
+            by_position or _repeats_name(one, other) or _numbers_name(one.name.lower(), other.name.lower())
+        )
+        pairs += [(one, other)] * paired
+        at += 1 + paired
+    return pairs
+
+
+def _repeats_name(one: Column, other: Column) -> bool:
+    """The second column has the same name or none, or what pandas, polars and R make of those."""
+    rest = other.name.removeprefix(one.name)
+    return bool(one.name and re.fullmatch(r"|\.1|_1|_2|_duplicated_\d+|Unnamed: \d+|X(\.\d+)?", rest))
+
+
+def _numbers_name(one: str, other: str) -> bool:
+    """As with snp1_a and snp1_b, but not with snp1 and snp2."""
+    return (
+        one[:-1] == other[:-1]
+        and (one[-1:], other[-1:]) in SUFFIXES
+        and bool(re.search(r"([._ -]a?|allele)\d$|[ab]$", one))
+    )

@@ -1,120 +1,171 @@
 """A table with one row per item: which columns are measured, and by what metric."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.arrays.fingerprints import is_bit_vector
-from autotune.formats.arrays.measures import FeatureTable, measure
-from autotune.formats.arrays.missing_codes import missing_numbers
-from autotune.formats.cells.names import LATITUDE, LONGITUDE
-from autotune.formats.cells.table import Table
-from autotune.formats.items import MEASURED, Choices, Items, find_columns, listed
-from autotune.formats.tables.columns import Column, Kind, category_codes
-from autotune.formats.tables.genotypes import about_columns
-from autotune.formats.tables.labels import FEW_ROWS, find_label_column, labels_of
-from autotune.problem.bits import is_binary
+from autotune.formats.arrays.fingerprints import packed_points
+from autotune.formats.arrays.measures import Measures, are_fingerprints, measure
+from autotune.formats.arrays.missing_codes import with_gaps
+from autotune.formats.cells.names import AXIS, COMPONENT, LATITUDE, LONGITUDE, words_of
+from autotune.formats.cells.table import Table, are_positions
+from autotune.formats.items import Items, abridged
+from autotune.formats.options import ReadOptions, find_columns
+from autotune.formats.tables import molecules
+from autotune.formats.tables.columns import NO_NUMBER_HERE, Column, Kind
+from autotune.formats.tables.genotypes import allele_pairs, allele_points
+from autotune.formats.tables.roles import FEW_ROWS, find_label_column, labels_of
 from autotune.problem.distances import check_point_bytes
-from autotune.text import quoted
+from autotune.problem.points import MetricSpace
+from autotune.text import counted, quoted
 
 TAKES_CATEGORIES = (None, "gower", "hamming")
 LIKE_RANGES = 3  # columns whose ranges lie within this factor are taken to share a unit
-GAPPY_ROWS = 3  # gaps in this many rows of a file belong to the data; fewer are more likely slips
-FINGERPRINT_BITS = 32
+DESCRIPTORS = 32  # beside molecules, so many numbers were computed to be measured
+RowPlace = Callable[[int], str]
 
 
-def read_rows(table: Table, columns: list[Column], choices: Choices) -> Items:
-    label_column = find_label_column(table, columns, choices)
-    labels = labels_of(table, columns, label_column)
-    used = _used(table, columns, choices, label_column)
-    place = _coordinates(table, columns, used, choices)
-    used = place or used
-    measured = [columns[at] for at in used]
-    features = _features(table, measured, labels, choices)
-    molecules = all(is_bit_vector(column.cells.iloc[0]) for column in measured)
-    metric = choices.metric or (
-        "haversine" if place else "jaccard" if molecules else _metric(table, features, choices)
-    )
-    scale = choices.scale or (None if choices.metric else _scale(table, features, metric))
-    points, words = measure(features, metric, scale, table.place)
-    taken = {*used, label_column}
-    left_out = [_left_out(column) for at, column in enumerate(columns) if at not in taken]
-    parts = [f"{points.n} items", words, f"left out: {listed(left_out) or 'nothing'}", *table.notes]
+def read_rows(table: Table, columns: list[Column], options: ReadOptions) -> Items:
+    label_column = find_label_column(table, columns, options)
+    labels = labels_of(table, label_column)
+
+    def row_place(row: int) -> str:
+        return table.row_place(row, None if labels is None else labels[row])
+
+    points, words, used = _points(table, columns, label_column, row_place, options)
+    taken = {label_column, *(column.position for column in used)}
+    left_out = abridged([_left_out(column) for column in columns if column.position not in taken])
+    parts = [f"{points.n} items", words, f"left out: {left_out or 'nothing'}", *table.notes]
+    name = None if label_column is None else table.names[label_column]
     if labels is not None:
-        parts[0] += f", labelled by {'the index' if label_column is None else _shown(columns[label_column])}"
-    table.frame.attrs[MEASURED] = [at for at, column in enumerate(columns) if column.kind is Kind.NUMBER]
-    doubts = (*missing_numbers(features), *about_columns(table, columns, measured, choices))
-    return Items(points, "; ".join(parts), labels, table.frame, warnings=doubts)
+        parts[0] += (
+            f", labelled by {'the index' if name is None else quoted(name) if name else 'the unnamed column'}"
+        )
+    measured = [column.position for column in columns if column.kind is Kind.NUMBER]
+    return Items(points, "; ".join(parts), labels, replace(table, measured=measured, labelled_by=name))
 
 
-def _used(table: Table, columns: list[Column], choices: Choices, label_column: int | None) -> list[int]:
-    dropped = set(find_columns(choices.drop, table.names, table.place))
-    if choices.columns:
-        used = find_columns(choices.columns, table.names, table.place)
-    else:
-        used = [
-            at for at, column in enumerate(columns) if at != label_column and _suits(column, choices.metric)
-        ]
-    if used := [at for at in used if at not in dropped]:
-        return used
-    found = listed([_left_out(column) for column in columns])
-    raise InputError(f"{table.place}: no columns to measure among {found}. Name them with --columns.")
+def _points(
+    table: Table, columns: list[Column], label_column: int | None, row_place: RowPlace, options: ReadOptions
+) -> tuple[MetricSpace, str, list[Column]]:
+    """The points, the words that say how they are measured, and the columns that they come from."""
+    dropped = set(find_columns(options.drop, table.names, table.place))
+    named = [columns[at] for at in find_columns(options.columns, table.names, table.place)]
+    offered = [column for column in named or columns if column.position not in dropped]
+    others = offered if named else [column for column in offered if column.position != label_column]
+    used = others if named else [column for column in others if _suits(column, options.metric)]
+    if molecule := _molecules(offered, used, options):
+        return *_structures(molecule, row_place, options), [molecule]
+    if pairs := allele_pairs(table, columns, others, options):
+        words = f"{counted(len(pairs), 'marker')} of two alleles; the share of alleles not in common"
+        return allele_points(table, pairs, options), words, [column for pair in pairs for column in pair]
+    if not used:
+        found = abridged([_left_out(column) for column in columns])
+        raise InputError(f"{table.place}: no columns to measure among {found}. Name them with --columns.")
+    if not named and label_column is None and not table.has_index:
+        _refuse_serial_numbers(used[0], len(used))
+    metric = options.metric
+    if coordinates := _coordinates(used, options):
+        used, metric = coordinates, "haversine"
+    elif metric is None and are_fingerprints([column.numbers for column in used], options):
+        metric = "jaccard"
+    measures = with_gaps(_measures(used, row_place, metric, options), metric, options)
+    if metric is None:
+        gappy = measures.has_gaps and options.scale in (None, "range")
+        metric = "gower" if measures.nominal or table.types or gappy else "euclidean"
+    scale = options.scale or (None if options.metric or metric != "euclidean" else _scale(table, measures))
+    return *measure(measures, metric, scale, table.place), used
 
 
 def _suits(column: Column, metric: str | None) -> bool:
     if column.kind is Kind.TEXT:
         return metric in ("gower", "hamming") and column.table.height <= FEW_ROWS
-    if column.kind is Kind.CATEGORY:
-        return metric in TAKES_CATEGORIES or (
-            column.numbers is not None and bool(np.isin(column.numbers, (0, 1)).all())
+    if column.kind is Kind.CATEGORY and metric not in TAKES_CATEGORIES:
+        return column.numbers is not None and bool(np.isin(column.numbers, (0, 1)).all())
+    return column.kind in (Kind.NUMBER, Kind.CATEGORY)
+
+
+def _molecules(offered: list[Column], used: list[Column], options: ReadOptions) -> Column | None:
+    """The column of structures, unless numbers are asked for or were plainly computed in its place."""
+    found = [column for column in offered if column.kind is Kind.MOLECULE]
+    numbers = sum(each.numbers[0].size for each in used if each.numbers is not None and each not in found)
+    asks_numbers = options.columns or options.scale or options.metric not in (None, "jaccard")
+    if not found or numbers >= (1 if asks_numbers else DESCRIPTORS):
+        return None
+    return min(found, key=lambda column: column.numbers is None)  # fingerprints that are there already
+
+
+def _structures(column: Column, row_place: RowPlace, options: ReadOptions) -> tuple[MetricSpace, str]:
+    place, name = column.table.place, quoted(column.name)
+    if column.numbers is None:
+        packed, width = molecules.morgan_bits(column, row_place), molecules.BITS
+        source = f"the molecules in column {name}, as Morgan (radius {molecules.RADIUS}) "
+    else:
+        packed, width, source = (
+            np.packbits(column.numbers, axis=1),
+            column.numbers.shape[1],
+            f"column {name}: ",
         )
-    return column.kind is Kind.NUMBER
+    points, words = packed_points(packed, width, ReadOptions(options.metric, scale=options.scale), place)
+    return points, source + words
 
 
-def _coordinates(table: Table, columns: list[Column], used: list[int], choices: Choices) -> list[int] | None:
-    """Latitude and longitude: for haversine, or unasked where they are a file's only numbers."""
-    numeric = [at for at in used if columns[at].numbers is not None]
-    if choices.metric != "haversine" and (
-        choices.metric or choices.scale or not table.is_file or len(numeric) > 2
+def _refuse_serial_numbers(column: Column, count: int) -> None:
+    """A first column of long whole numbers that all differ, in a table that has no other labels."""
+    if (
+        count < 2
+        or column.position
+        or column.has_fractions
+        or not column.is_scalar
+        or column.table.height < 10
     ):
-        return None
-    found = [[at for at in numeric if name.fullmatch(columns[at].name)] for name in (LATITUDE, LONGITUDE)]
-    if [len(matches) for matches in found] != [1, 1] or (choices.columns and len(used) > 2):
-        return None
-    place = [found[0][0], found[1][0]]
-    if choices.metric:
-        return place
-    degrees = np.column_stack([np.asarray(columns[at].numbers) for at in place])
-    return place if degrees.shape[1] == 2 and not (np.abs(degrees) > (90, 360)).any() else None
+        return
+    numbers, name = np.asarray(column.numbers), quoted(column.name)
+    alike = numbers.min() >= 1e5 and np.ptp(np.floor(np.log10(numbers))) <= 1
+    if (
+        alike
+        and column.table.has_header
+        and column.distinct == len(numbers)
+        and not AXIS.fullmatch(words_of(column.name))
+    ):
+        raise InputError(
+            f"{column.table.place}: column {name} is ambiguous. If it holds IDs, give --id {name}; "
+            "if it is a measure, name the measures with --columns."
+        )
 
 
-def _features(
-    table: Table, columns: list[Column], labels: Sequence[Any] | None, choices: Choices
-) -> FeatureTable:
-    def row_place(row: int) -> str:
-        return table.row_place(row, None if labels is None else labels[row])
+def _coordinates(used: list[Column], options: ReadOptions) -> list[Column]:
+    """Latitude and longitude: for haversine, or unasked where they are the only numbers."""
+    numeric = [column for column in used if column.numbers is not None and column.kind is not Kind.CATEGORY]
+    if options.metric != "haversine" and (options.metric or options.scale or len(numeric) > 2):
+        return []
+    found = [[each for each in numeric if name.fullmatch(each.name)] for name in (LATITUDE, LONGITUDE)]
+    if [len(matches) for matches in found] != [1, 1] or (options.columns and len(used) > 2):
+        return []
+    degrees = np.column_stack([np.asarray(column.numbers) for (column,) in found])
+    in_range = degrees.shape[1] == 2 and not (np.abs(degrees) > (90, 360)).any()
+    return [*found[0], *found[1]] if options.metric or in_range else []
 
-    names: list[str] = []
-    parts, nominal, metric = [], [], choices.metric
-    categories = [
-        column
-        for column in columns
-        if metric in TAKES_CATEGORIES and (column.numbers is None or column.kind is Kind.CATEGORY)
-    ]
-    codes = dict(zip(categories, category_codes(categories, choices.missing), strict=True))
+
+def _measures(
+    columns: list[Column], row_place: RowPlace, metric: str | None, options: ReadOptions
+) -> Measures:
+    table, names, parts, nominal = columns[0].table, list[str](), list[np.ndarray](), list[int]()
+    block, codes = None, np.empty(0)
     for column in columns:
         if column.fault:
-            row, fault = column.fault
-            shown = quoted(column.name)
-            hint = " If it marks a missing value, name it with --missing." * fault.endswith("Correct it")
+            (row, fault), shown = column.fault, quoted(column.name)
+            hint = " If it marks a missing value, name it with --missing." * fault.endswith(NO_NUMBER_HERE)
             raise InputError(
                 f"{row_place(row)}, column {shown}: {fault}, or leave it out with --drop {shown}.{hint}"
             )
-        if column in codes:
+        if metric in TAKES_CATEGORIES and (column.numbers is None or column.kind is Kind.CATEGORY):
+            if column.written is not block:
+                block, codes = column.written, column.written.codes(options)
             nominal.append(len(names))
-            parts.append(codes[column])
+            parts.append(codes[column.at])
         elif column.numbers is None:
             raise InputError(
                 f"{table.place}, column {quoted(column.name)}: text, which {metric} cannot measure. "
@@ -124,38 +175,29 @@ def _features(
             parts.append(column.numbers)
         wide = parts[-1].ndim > 1
         names += [f"{column.name}[{at}]" for at in range(parts[-1].shape[1])] if wide else [column.name]
-    check_point_bytes(len(table.frame), len(names), max(part.itemsize for part in parts), table.place)
-    return FeatureTable(_side_by_side(parts), names, row_place, nominal).without(choices.missing)
-
-
-def _side_by_side(parts: list[np.ndarray]) -> np.ndarray:
+    check_point_bytes(table.height, len(names), max(part.itemsize for part in parts), table.place)
     if all(part.ndim == 1 for part in parts):
-        return np.array(parts).T  # many times quicker than to write each column across the rows
-    return parts[0] if len(parts) == 1 else np.column_stack(parts)
+        values = np.array(parts).T  # many times quicker than to write each column across the rows
+    else:
+        values = parts[0] if len(parts) == 1 else np.column_stack(parts)
+    return Measures(values, names, row_place, nominal)
 
 
-def _metric(table: Table, features: FeatureTable, choices: Choices) -> str:
-    values = features.values
-    expected = features.gappy_rows >= (1 if choices.missing else GAPPY_ROWS if table.is_file else np.inf)
-    if len(features.nominal) or table.types or expected:
-        return "gower"
-    bits = values.shape[1] >= FINGERPRINT_BITS and is_binary(values)
-    return "jaccard" if bits and table.is_file and table.has_header else "euclidean"
+def _scale(table: Table, measures: Measures) -> str | None:
+    """Named columns of unlike ranges have unlike units, and the widest would decide alone.
 
-
-def _scale(table: Table, features: FeatureTable, metric: str) -> str | None:
-    """Named columns of unlike ranges have unlike units, and the widest would decide alone."""
-    if metric != "euclidean" or not (table.is_file and table.has_header):
+    The components of an embedding or of a principal component analysis share one.
+    """
+    if (
+        not table.has_header
+        or are_positions(list(measures.names))
+        or all(map(COMPONENT.fullmatch, measures.names))
+    ):
         return None
-    embedded = all(name.endswith("]") for name in features.names) and "[0]" in features.names[0]
     with np.errstate(invalid="ignore", over="ignore"):
-        ranges = features.values.max(axis=0).astype(np.float64) - features.values.min(axis=0)
+        ranges = measures.values.max(axis=0).astype(np.float64) - measures.values.min(axis=0)
     ranges = ranges[ranges > 0]
-    return "standard" if len(ranges) and not embedded and ranges.max() > LIKE_RANGES * ranges.min() else None
-
-
-def _shown(column: Column) -> str:
-    return quoted(column.name) if column.name else "the unnamed column"
+    return "standard" if len(ranges) and ranges.max() > LIKE_RANGES * ranges.min() else None
 
 
 def _left_out(column: Column) -> str:

@@ -9,11 +9,12 @@ from autotune.errors import InputError
 from autotune.formats.arrays.dense import read_condensed, read_square
 from autotune.formats.arrays.diagonal import holds_distances
 from autotune.formats.cells.names import ID_NAME
-from autotune.formats.cells.numerals import is_numeral
-from autotune.formats.cells.table import Table
-from autotune.formats.items import Choices, Items
+from autotune.formats.cells.table import Table, are_positions
+from autotune.formats.cells.words import is_numeral
+from autotune.formats.items import Items
+from autotune.formats.options import ReadOptions
 from autotune.formats.tables.columns import Column, Kind
-from autotune.formats.tables.labels import find_label_column, has_index, labels_of
+from autotune.formats.tables.roles import find_label_column, labels_of
 from autotune.problem.matrices import condensed_size, has_zero_diagonal, is_symmetric
 from autotune.text import quoted
 
@@ -21,9 +22,9 @@ LABEL_COLUMNS = 2  # the most that precede a matrix: an ID and a name
 Block = tuple[list[int], list[Any] | None]  # the positions of a matrix's columns, and its labels
 
 
-def read_matrix(table: Table, columns: list[Column], choices: Choices) -> Items | None:
+def read_matrix(table: Table, columns: list[Column], options: ReadOptions) -> Items | None:
     """n columns of numbers, in n rows: those that bear the rows' labels, or else all but the labels."""
-    if choices.columns or choices.drop or not 2 <= len(table.frame) <= len(columns):
+    if options.columns or options.drop or not 2 <= table.height <= len(columns):
         return None
     found = [
         (_stacked([columns[at] for at in block]), block, labels)
@@ -37,20 +38,25 @@ def read_matrix(table: Table, columns: list[Column], choices: Choices) -> Items 
     named = labels is not None and [str(label).strip() for label in labels] == [
         table.names[at] for at in block
     ]
-    mirrored = named and (len(block) < len(columns) or has_index(table.frame))
-    if not holds_distances(matrix, choices, table.place, mirrored and not is_numeral(table.names[block[0]])):
+    mirrored = named and (len(block) < len(columns) or table.has_index)
+    if not holds_distances(matrix, options, table.place, mirrored and not is_numeral(table.names[block[0]])):
         return None
     others = sorted(set(range(len(columns))) - set(block))
-    if choices.id is not None:
-        labels = labels_of(table, columns, find_label_column(table, columns, choices))
+    if options.id is not None:
+        labels = labels_of(table, find_label_column(table, columns, options))
     for column in (columns[at] for at in block):
         if column.fault:
             row, fault = column.fault
             raise InputError(
                 f"{table.row_place(row, labels and labels[row])}, column {quoted(column.name)}: {fault}."
             )
-    items = read_square(matrix, replace(choices, id=None), table.place, labels)
-    return replace(items, table=table.frame.iloc[:, others] if others and table.has_header else None)
+    items = read_square(matrix, replace(options, id=None), table.place, labels)
+    rest = (
+        Table.of_frame(table.frame(columns=others), table.place, is_file=False)
+        if others and table.has_header
+        else None
+    )
+    return replace(items, rows=rest)
 
 
 def _labelled_block(table: Table, columns: list[Column]) -> Block:
@@ -59,9 +65,9 @@ def _labelled_block(table: Table, columns: list[Column]) -> Block:
         return [], None
     position = {name: at for at, name in enumerate(table.names)}
     for at in (None, 0, *others):
-        labels = labels_of(table, columns, at) or []
+        labels = labels_of(table, at) or []
         block = [position.get(str(label).strip(), -1) for label in labels]
-        if len(taken := set(block) - {-1, at}) == len(table.frame) and table.has_header:
+        if len(taken := set(block) - {-1, at}) == table.height and table.has_header:
             rest = [column for other, column in enumerate(columns) if other != at and other not in taken]
             if all(column.kind is not Kind.NUMBER for column in rest):
                 return block, labels
@@ -69,12 +75,12 @@ def _labelled_block(table: Table, columns: list[Column]) -> Block:
 
 
 def _last_block(table: Table, columns: list[Column]) -> Block:
-    lead = len(columns) - len(table.frame)
+    lead = len(columns) - table.height
     numbers_before = any(_is_measure(column, table) for column in columns[:lead])
     if lead > LABEL_COLUMNS or numbers_before or (table.has_header and ID_NAME.fullmatch(table.names[lead])):
         return [], None
-    labels = labels_of(table, columns, 0 if lead and not has_index(table.frame) else None)
-    blank = not labels or (lead > 0 and columns[0].kind is Kind.EMPTY and not has_index(table.frame))
+    labels = labels_of(table, 0 if lead and not table.has_index else None)
+    blank = not labels or (lead > 0 and columns[0].kind is Kind.EMPTY and not table.has_index)
     return list(range(lead, len(columns))), _header_labels(table, lead) if blank else labels
 
 
@@ -89,13 +95,16 @@ def _stacked(columns: list[Column]) -> np.ndarray:
 
 
 def _header_labels(table: Table, lead: int) -> list[Any] | None:
-    positions = table.names == [str(at) for at in range(len(table.names))]
-    return None if positions or not table.has_header else table.frame.columns.tolist()[lead:]
+    return (
+        None
+        if are_positions(table.names) or not table.has_header
+        else table.frame([0]).columns.tolist()[lead:]
+    )
 
 
 def _refuse_cut_off(table: Table, columns: list[Column]) -> None:
     """The first rows of a distance matrix would otherwise pass for points."""
-    n = len(table.frame)
+    n = table.height
     for lead in range(min(LABEL_COLUMNS + 1, len(columns) - n)) if n >= 3 else ():
         if all(column.is_scalar for column in columns[lead:]):
             corner = _stacked(columns[lead : lead + n])
@@ -110,24 +119,17 @@ def _refuse_cut_off(table: Table, columns: list[Column]) -> None:
                 )
 
 
-def read_condensed_column(table: Table, columns: list[Column], choices: Choices) -> Items | None:
+def read_condensed_column(table: Table, columns: list[Column], options: ReadOptions) -> Items | None:
     """One column of n(n-1)/2 numbers. Bare, it is a condensed matrix; under a header it may be items."""
-    if len(table.frame) == 1 and not table.has_header and all(column.is_scalar for column in columns):
-        return read_condensed(_stacked(columns)[0], choices, table.place)
+    if table.height == 1 and not table.has_header and all(column.is_scalar for column in columns):
+        return read_condensed(_stacked(columns)[0], options, table.place)
     rest = [column for column in columns if column.kind is not Kind.COUNTER]
     if len(rest) != 1 or not rest[0].is_scalar or rest[0].fault:
         return None
-    vector, n = np.asarray(rest[0].numbers, np.float64), condensed_size(len(table.frame))
-    if choices.wants_distances or (not table.has_header and len(columns) == 1):
-        return read_condensed(vector, choices, table.place)
-    if (
-        n
-        and n > 3
-        and table.is_file
-        and not has_index(table.frame)
-        and not choices.columns
-        and vector.min() >= 0
-    ):
+    vector, n = np.asarray(rest[0].numbers, np.float64), condensed_size(table.height)
+    if options.wants_distances or (table.is_file and not table.has_header and len(columns) == 1):
+        return read_condensed(vector, options, table.place)
+    if n and n > 3 and not table.has_index and not options.columns and vector.min() >= 0:
         raise InputError(
             f"{table.place}: one column of {len(vector)} numbers is ambiguous. For the condensed distances "
             f"of {n} items give --metric precomputed; for {len(vector)} items, --metric euclidean."

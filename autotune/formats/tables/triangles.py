@@ -8,11 +8,13 @@ import pyarrow.compute as pc
 
 from autotune.errors import InputError
 from autotune.formats.arrays.dense import read_square, square_reading
-from autotune.formats.arrays.diagonal import percent_identities, triangle_has_diagonal
+from autotune.formats.arrays.diagonal import refuse_identities, triangle_has_diagonal
 from autotune.formats.cells.grid import Grid
 from autotune.formats.cells.names import ID_NAME
-from autotune.formats.cells.numerals import NO_NUMBER, is_numeral, numerals
-from autotune.formats.items import Choices, Items
+from autotune.formats.cells.numerals import list_numbers
+from autotune.formats.cells.words import NO_NUMBER, is_numeral
+from autotune.formats.items import Items
+from autotune.formats.options import ReadOptions
 from autotune.problem.distances import check_matrix_size
 from autotune.problem.matrices import from_triangle
 from autotune.text import quoted
@@ -21,8 +23,8 @@ MOST_TITLE_ROWS = 3
 GAPS = frozenset((*NO_NUMBER, "NA", "NaN"))
 
 
-def read_triangle(grid: Grid, choices: Choices) -> Items | None:
-    if choices.wants_points or choices.format in ("edges", "condensed") or not _ends_in_a_step(grid):
+def read_triangle(grid: Grid, options: ReadOptions) -> Items | None:
+    if options.wants_points or options.format in ("edges", "condensed") or not _ends_in_a_step(grid):
         return None
     gaps = pc.is_in(grid.cells, pa.array(list(GAPS), grid.cells.type))
     filled = ~gaps.to_numpy(zero_copy_only=False)
@@ -31,8 +33,8 @@ def read_triangle(grid: Grid, choices: Choices) -> Items | None:
         return None
     check_matrix_size(len(grid) - top, grid.place)
     last = grid.row(len(grid) - 1)
-    top += _is_header(grid.row(top), last, lower) if choices.header is None else choices.header and not top
-    header, rows = grid.row(top - 1) if top and choices.header is not False else [], np.arange(top, len(grid))
+    top += _is_header(grid.row(top), last, lower) if options.header is None else options.header and not top
+    header, rows = grid.row(top - 1) if top and options.header is not False else [], np.arange(top, len(grid))
     lead = _label_count(header, last if lower else grid.row(top))
     filled[: grid.starts[top]] = False
     for at in range(lead):
@@ -42,16 +44,16 @@ def read_triangle(grid: Grid, choices: Choices) -> Items | None:
         counts.min() > 1
         or counts.max() < 2
         or _staircase(counts)[0]
-        or (values := _values(grid, filled)) is None
+        or (values := _values(grid, filled, options)) is None
     ):
         return None
-    n, first_column = int(counts.max()), grid.column(0, rows).to_pylist()
+    n, first_column = int(counts.max()), grid.take(rows, [0]).to_pylist()
     of_rows = first_column if lead and any(first_column) else []
     if _holds_distances_outside(grid, top, of_rows):
         return None
     names = _column_names(header, lead, of_rows)
     matrix = from_triangle(values, n, grid.place, lower=lower, diagonal=True)
-    if not (diagonal := triangle_has_diagonal(matrix, of_rows, names, choices, grid.place)):
+    if not (diagonal := triangle_has_diagonal(matrix, of_rows, names, options, grid.place)):
         del matrix
         matrix = from_triangle(values, n := n + 1, grid.place, lower=lower, diagonal=False)
     if len(names) == n + 1 and not any(first_column):
@@ -62,9 +64,9 @@ def read_triangle(grid: Grid, choices: Choices) -> Items | None:
             f"{grid.place}: the triangle is cut off after {n} of {len(names)} items. Supply the rest."
         )
     shape = f"{'a lower' if lower else 'an upper'} triangle {'with' if diagonal else 'without'} its diagonal"
-    items = read_square(matrix, choices, grid.place, labels)
-    doubts = () if diagonal else percent_identities(matrix, choices)
-    return replace(items, reading=square_reading(matrix, shape), warnings=(*items.warnings, *doubts))
+    if not diagonal:
+        refuse_identities(matrix, options, grid.place)
+    return replace(read_square(matrix, options, grid.place, labels), reading=square_reading(matrix, shape))
 
 
 def _ends_in_a_step(grid: Grid) -> bool:
@@ -95,12 +97,9 @@ def _column_names(header: list[str], lead: int, of_rows: list[str]) -> list[str]
     return [name for name in header[0 if cornerless else lead :] if name] if len(header) > 1 else []
 
 
-def _values(grid: Grid, filled: np.ndarray) -> np.ndarray | None:
+def _values(grid: Grid, filled: np.ndarray, options: ReadOptions) -> np.ndarray | None:
     """The numbers in the marked cells, or None if these are mostly text."""
-    cells = grid.cells.filter(filled)
-    commas = grid.delimiter != "," and pc.any(pc.match_substring(cells, ",")).as_py()
-    parsed = numerals(cells, commas)
-    values = parsed.by_mark[parsed.marks[-1 if commas else 0]]
+    values = list_numbers(grid.cells.filter(filled), grid.delimiter, options.decimal, grid.place)
     if 2 * np.count_nonzero(np.isnan(values)) > len(values):
         return None
     for cell in np.flatnonzero(filled)[np.isnan(values)][:1]:

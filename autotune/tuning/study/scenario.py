@@ -14,6 +14,7 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError, whole_number
 from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
+from autotune.formats.options import text_options
 from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import find_objective
 from autotune.schema import LARGEST
@@ -88,13 +89,16 @@ def read_scenario(data: Any, given: dict[str, Any], reading: dict[str, Any]) -> 
     if equal and runs is not None and runs < (arms := len(cards) * len(budgets)):
         raise InputError(f"runs is {runs}, which cannot be shared equally. Give at least {arms}.")
     terms = cards, objective, budgets, runs, seed, instances, test, read
-    starts = read_starts([settings[key] for key in ("irace_starts", "start") if key in settings], cards)
+    text = text_options(reading)
+    starts = read_starts(
+        [settings[key] for key in ("irace_starts", "start") if key in settings], cards, **text
+    )
     features = {}
     if "features" in settings:
         if len(budgets) > 1:
             raise InputError("Settings by features are tuned for one budget. Give one --time.")
         names = [each.name for each in instances]
-        rows = read_table(settings["features"], "features", names).features_of(names)
+        rows = read_table(settings["features"], "features", names, **text).features_of(names)
         features = {each.fingerprint: row for each, row in zip(instances, rows, strict=True)}
     return Scenario(*terms, "solvers" in settings, settings.get("total_time"), equal, timed, starts, features)
 

@@ -16,7 +16,8 @@ from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance, ListedInstance, ObjectInstance, OpaqueInstance
 from autotune.files import write_atomically
-from autotune.formats.loading import instance_files, load
+from autotune.formats.folders import instance_files
+from autotune.formats.loading import load
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.generators import generate
 from autotune.problem.instance import Instance, as_computed, as_recorded

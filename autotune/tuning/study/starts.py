@@ -11,10 +11,10 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError, suggest
 
 
-def read_starts(sources: list[Any], cards: list[Card]) -> dict[str, list[Params]]:
+def read_starts(sources: list[Any], cards: list[Card], **text: Any) -> dict[str, list[Params]]:
     """By solver. What a configuration leaves out has its default."""
     starts: dict[str, list[Params]] = {}
-    for place, row in (each for source in sources for each in _rows(source)):
+    for place, row in (each for source in sources for each in _rows(source, text)):
         for card in _solvers(row, cards, place):
             given = {key: x for key, x in row.items() if key != "solver" or key in card.space.parameters}
             whole = card.space.complete(given, place, card.defaults)
@@ -22,9 +22,9 @@ def read_starts(sources: list[Any], cards: list[Card]) -> dict[str, list[Params]
     return starts
 
 
-def _rows(source: Any) -> list[tuple[str, Params]]:
+def _rows(source: Any, text: dict[str, Any]) -> list[tuple[str, Params]]:
     if isinstance(source, str | os.PathLike):
-        return read_configurations(Path(source))
+        return read_configurations(Path(source), **text)
     rows = list(source) if isinstance(source, Iterable) and not isinstance(source, Mapping) else [source]
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError(f"start is {source!r:.60}. Give a file, or a list of dicts of settings.")

@@ -13,15 +13,15 @@ from scipy.spatial.distance import pdist, squareform
 import autotune
 from autotune.formats import source
 from autotune.formats.cells import grid, parquet
-from autotune.formats.loading import instance_files
-from autotune.formats.tables import blocks
+from autotune.formats.folders import instance_files
+from autotune.formats.tables import columns
 
 POINTS = pd.DataFrame({"name": [f"p{k}" for k in range(24)], "x": np.arange(24) ** 1.5, "y": 0.5})
 
 
 @pytest.mark.parametrize("block_cells", [100, 1 << 20])
 def test_a_wide_table_of_every_kind_of_column(read, monkeypatch, block_cells):
-    monkeypatch.setattr(blocks, "BLOCK_CELLS", block_cells)
+    monkeypatch.setattr(columns, "BLOCK_CELLS", block_cells)
     rng = np.random.default_rng(0)
     digits, reals = rng.integers(0, 3, (14, 300)), rng.random((14, 20)).round(2)
     calls = rng.choice(["AA", "AG", "GG"], (14, 40))
@@ -55,7 +55,6 @@ def test_the_limit_on_a_text_table_counts_bytes(read, refusal, monkeypatch):
 @pytest.mark.parametrize("blank", ["\n", " \r\n", ",,,,,,,\n"])
 def test_blank_lines_are_not_rows(read, refusal, monkeypatch, blank):
     monkeypatch.setattr(grid, "POINT_LIMIT", 50)
-    monkeypatch.setattr(source, "MANY_BLANKS", 1000)
     rows = ["a,b,c,d,e,f,g,h\n", "0,0,0,0,0,0,0,0\n", "3,4,0,0,0,0,0,0\n", "1,1,1,1,1,1,1,1\n"]
     for count in 100, 30_000:
         content = "".join(blank * count + row for row in rows)
@@ -64,8 +63,7 @@ def test_blank_lines_are_not_rows(read, refusal, monkeypatch, blank):
     assert "rows are past the limit of 50" in refusal("".join(rows) + rows[-1] * 70)
 
 
-def test_many_blank_lines_among_pairs(read, refusal, monkeypatch):
-    monkeypatch.setattr(source, "MANY_BLANKS", 1000)
+def test_many_blank_lines_among_pairs(read, refusal):
     content = "3 2\n0 1 1\n0 2 2\n1 2 3\n".replace("\n", "\n" * 70_000)
     assert read(content).value([0, 1, 2]) == 6
     assert "line 210001" in refusal(content.replace("1 2 3", "1 2 x"))
@@ -128,3 +126,20 @@ def test_long_rows_of_genotypes_have_exact_distances():
     dosages[2:][rng.random((18, 1500)) < 0.1], dosages[:2] = np.nan, [[0], [2]]
     truth = np.nanmean(np.abs(dosages[:, None] - dosages) / 2, axis=2)
     assert np.array_equal(autotune.load(dosages, 2, metric="gower").matrix, truth)
+
+
+def test_a_delta_lake_table_is_refused(tmp_path):
+    (tmp_path / "lake" / "_delta_log").mkdir(parents=True)
+    for part in range(2):
+        POINTS.to_parquet(tmp_path / "lake" / f"part-0000{part}-c000.snappy.parquet")
+    for attempt in lambda: autotune.load(tmp_path / "lake", 2), lambda: instance_files([tmp_path]):
+        with pytest.raises(autotune.InputError, match=r"Delta Lake.*deleted rows"):
+            attempt()
+
+
+def test_rows_and_quoted_cells_may_span_the_pieces_of_a_file(read, monkeypatch):
+    frame = POINTS.assign(name=[f'p{k}\n"ä", z' if k % 7 == 0 else f"p{k}" for k in range(24)])
+    for piece in 7, 64:
+        monkeypatch.setattr(source, "PIECE", piece)
+        instance = read(frame.to_csv(index=False, lineterminator="\r\n"))
+        assert (instance.labels, instance.value([1, 4])) == (list(frame["name"]), 7)

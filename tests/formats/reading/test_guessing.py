@@ -1,4 +1,4 @@
-"""Inputs that once were misread in silence. Each is now read rightly, refused with a flag, or doubted."""
+"""Inputs that once were misread in silence. Each is now read rightly, or refused with a flag."""
 
 from itertools import combinations, product
 
@@ -8,7 +8,6 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
-from autotune.formats.loading import load_quietly
 
 pytestmark = pytest.mark.filterwarnings("error")
 NAMES = ["ape", "bee", "cat", "dog", "eel", "fox"]
@@ -125,13 +124,13 @@ def test_pairs_of_similarities_are_refused(read, refusal, distances, more):
     assert "similarities" in refusal(text([header, *(row for row in rows if row[0] < row[1])]))
 
 
-def test_rows_that_only_resemble_pairs_stay_items(read):
+def test_rows_that_only_resemble_pairs_stay_items(read, refusal):
     rng = np.random.default_rng(0)
     plots = [(i + 1, j + 1, *rng.random(2).round(2)) for i, j in ALL_PAIRS]
     assert read(text([("row", "col", "yield", "height"), *plots])).n == 36
     games = [(NAMES[i], NAMES[j], *rng.integers(0, 9, 2)) for i, j in ALL_PAIRS if i != j]
-    with pytest.warns(UserWarning, match="--format edges or --format table"):
-        assert read(text([("home", "away", "for", "against"), *games])).n == 30
+    assert "--format table" in refusal(content := text([("home", "away", "for", "against"), *games]))
+    assert read(content, format="table").n == 30
 
 
 @pytest.mark.parametrize("top", [1, 100, np.inf])
@@ -189,11 +188,14 @@ def test_labels_may_follow_the_matrix(read, distances):
     assert np.array_equal(instance.matrix, distances)
 
 
-def test_identities_without_a_diagonal_are_doubted(read, distances):
-    rows = [100 - row[:i] / 3 for i, row in enumerate(distances)]
-    for first in [6], ["", *NAMES]:
-        with pytest.warns(UserWarning, match="percent identities"):
-            read(text([first, *labelled(rows)], "\t"))
+def test_identities_without_a_diagonal_are_refused(read, refusal, distances):
+    identities = 100 - distances / 3
+    rows = labelled([row[:i] for i, row in enumerate(identities)])
+    pairs = [(NAMES[i], NAMES[j], identities[i, j]) for i, j in combinations(range(6), 2)]
+    blank = labelled(np.where(np.eye(6), "", identities.astype(str)))
+    for content in [[6], *rows], [["", *NAMES], *rows], pairs, [["", *NAMES], *blank]:
+        assert "percent identities" in refusal(text(content, "\t"))
+        assert read(text(content, "\t"), metric="precomputed").value([1, 4]) == identities[1, 4]
 
 
 @pytest.mark.parametrize("names", [NAMES, ["11", "12", "13", "20", "21", "30"]])
@@ -203,8 +205,10 @@ def test_a_distance_that_phylip_could_not_compute_is_refused(read, refusal, dist
     assert f'line 3: -1 between "{names[1]}" and "{names[4]}"' in refusal(square)
     lower = text([[6], *labelled([row[:i] for i, row in enumerate(distances)], names)], " ")
     assert "line 6: -1" in refusal(lower)
-    with pytest.warns(UserWarning, match="-1 is the only negative distance"):
-        assert read(text(distances)).value([1, 4]) == -1
+    pairs = text((names[i], names[j], distances[i, j]) for i, j in combinations(range(6), 2))
+    for content in text(distances), pairs, text(squareform(distances)[:, None]):
+        assert "-1 is the only negative distance" in refusal(content)
+        assert read(content, metric="precomputed").value([1, 4]) == -1
 
 
 def test_geo_coordinates_are_degrees_and_minutes_for_any_metric(read):
@@ -232,12 +236,11 @@ def genotypes(code, calls=(0, 1, 2)):
         ("./.", ("0/0", "0/1", "1/1")),
     ],
 )
-def test_codes_for_missing_genotypes_are_doubted_and_can_be_named(read, code, calls):
+def test_codes_for_missing_genotypes_are_gaps(read, code, calls):
     frame, truth = genotypes(code, calls)
-    with pytest.warns(UserWarning) as caught:
-        instance = read(frame.to_csv())
-    assert [str(each.message) for each in caught] == list(instance.warnings)
-    assert f"--missing={code}" in instance.warnings[0]
+    for instance in read(frame.to_csv()), autotune.load(frame, 2):
+        np.testing.assert_allclose(instance.matrix, truth)
+    assert "skipping" not in read(frame.to_csv(), missing="none").reading
     np.testing.assert_allclose(read(frame.to_csv(), missing=code).matrix, truth)
     np.testing.assert_allclose(autotune.load(frame, 2, missing=[code]).matrix, truth)
 
@@ -246,6 +249,7 @@ def test_missing_codes_in_arrays_and_among_numbers(read):
     frame, truth = genotypes(-9)
     array = frame.to_numpy(np.int8)
     np.testing.assert_allclose(autotune.load(array, 2, missing=-9).matrix, truth)
+    np.testing.assert_allclose(autotune.load(array, 2).matrix, truth)
     assert array.min() == -9
     np.testing.assert_allclose(read(genotypes("N")[0].to_csv(), missing="-9,n").matrix, truth)
     counted = genotypes(9)[0].reset_index(drop=True).to_csv(index_label="nr")
@@ -255,45 +259,45 @@ def test_missing_codes_in_arrays_and_among_numbers(read):
 def test_ordinary_values_are_not_taken_for_codes():
     rng = np.random.default_rng(0)
     for values in rng.integers(-1, 2, (40, 30)), rng.integers(-9, 10, (40, 30)), rng.poisson(2, (90, 300)):
-        assert autotune.load(values, 2).warnings == ()
+        assert autotune.load(values, 2).reading.endswith("euclidean, unscaled")
 
 
-def test_plinks_columns_are_doubted_and_the_remedy_works(read):
+def test_plinks_columns_are_left_out(read):
     dosages = np.random.default_rng(0).integers(0, 3, (8, 20))
     lead = [(70 + k // 2, f"i{k}", 0, 0, 1 + k % 2, 1 + k // 4) for k in range(8)]
     header = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE", *(f"rs{k}_A" for k in range(20))]
     raw = text([header, *([*a, *b] for a, b in zip(lead, dosages, strict=True))], " ")
-    with pytest.warns(UserWarning, match='--drop "FID,PAT,MAT,SEX,PHENOTYPE"'):
-        read(raw)
-    instance = read(raw, drop="FID,PAT,MAT,SEX,PHENOTYPE", metric="manhattan")
-    assert np.array_equal(instance.matrix, squareform(pdist(dosages, "cityblock")))
-    ped = text(([*a, *np.array(list("AGC"))[b]] for a, b in zip(lead, dosages, strict=True)), " ")
-    with pytest.warns(UserWarning, match='--drop "0,2,3,4,5"'):
-        read(ped)
+    assert np.array_equal(read(raw).matrix, squareform(pdist(dosages)))
+    ped = text(
+        (
+            [*a, *" ".join(np.array(["A A", "G A", "G G"])[b]).split()]
+            for a, b in zip(lead, dosages, strict=True)
+        ),
+        " ",
+    )
+    assert read(ped).labels == read(raw).labels == [f"i{k}" for k in range(8)]
+    np.testing.assert_allclose(read(ped).matrix, squareform(pdist(dosages, "cityblock")) / 40)
 
 
-def test_a_frame_of_places_stays_in_degrees_and_says_so():
-    frame = pd.DataFrame({"lat": [0.0, 3.0], "lon": [0.0, 4.0]})
-    with pytest.warns(UserWarning, match='in degrees.*metric="haversine"'):
-        instance = autotune.load(frame, 2)
-    assert instance.value([0, 1]) == 5
-    assert load_quietly(frame, 2).warnings == autotune.load(instance).warnings == instance.warnings
-    assert not any(autotune.load(frame, 2, metric=name).warnings for name in ("euclidean", "haversine"))
+@pytest.mark.parametrize("code", [-999, -9999, -999.9])
+@pytest.mark.parametrize("low", [-20, 0])
+def test_a_code_far_below_a_measure_is_a_gap(read, refusal, code, low):
+    frame = pd.DataFrame(
+        np.random.default_rng(0).uniform(low, 30, (12, 2)).round(1), columns=["heat", "rain"]
+    )
+    frame.loc[3, "heat"] = np.nan
+    coded = frame.fillna(code).to_csv(index=False)
+    assert np.array_equal(read(coded).matrix, read(frame.to_csv(index=False)).matrix)
+    assert f"--missing={code} and --metric gower" in refusal(coded, metric="euclidean")
 
 
-@pytest.mark.parametrize(
-    ("file", "metric", "n", "best", "value"),
-    [
-        ("numeric-header/nir.csv", "euclidean", 8, ["leaf0", "leaf1", "leaf4"], 2.593772),
-        ("mash-pair-list/dist.tsv", None, 6, ["isoA.fna", "isoB.fna", "isoD.fna"], 0.501),
-        ("nexus-distances/d.nex", None, 6, ["LectA", "LectB", "LectD"], 0.501),
-    ],
-)
-def test_reported_files(shared, file, metric, n, best, value):
-    instance = autotune.load(shared / "faults" / file, 3, metric=metric)
-    chosen = max(combinations(range(instance.n), 3), key=instance.value)
-    assert (instance.n, [instance.labels[item] for item in chosen]) == (n, best)
-    assert instance.value(chosen) == pytest.approx(value, abs=1e-6)
+@pytest.mark.parametrize("code", [-9, -99, 99, 999])
+def test_a_number_that_may_be_a_code_needs_a_flag(read, refusal, code):
+    values = np.random.default_rng(0).uniform(0, 5, (12, 2)).round(1)
+    values[[3, 7], 0] = code
+    assert f'row 5, column "a": {code}, in 2 cells' in refusal(content := text([("a", "b"), *values]))
+    assert "skipping 2 missing" in read(content, missing=code).reading
+    assert np.array_equal(read(content, missing="none", scale="none").matrix, squareform(pdist(values)))
 
 
 @pytest.mark.parametrize("row", [0, 1])

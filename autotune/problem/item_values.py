@@ -1,14 +1,11 @@
-"""What comes beside an input: files with an entry on each line, and a value for each item."""
+"""A value for each item, from the forms in which Python holds those."""
 
-import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.source import open_source
 from autotune.problem.instance import Instance
 
 
@@ -18,29 +15,11 @@ def spelling(value: Any) -> str:
     return str(int(value) if whole else value).strip()
 
 
-def list_file(entry: Any) -> Path | None:
-    """The file that a path or `@FILE` names."""
-    if isinstance(entry, os.PathLike):
-        return Path(entry)
-    return Path(os.path.expanduser(entry[1:])) if isinstance(entry, str) and entry[:1] == "@" else None  # noqa: PTH111
-
-
-def read_list(path: Path) -> list[tuple[int, str]]:
-    """The lines that are not blank, with their numbers, and without a spreadsheet's quotes."""
-    if path.is_file() and not path.stat().st_size:
-        return []
-    with open_source(path).text() as file:
-        lines = [(number, line.strip()) for number, line in enumerate(file, 1) if line.strip()]
-    return [(number, _unquoted(text)) for number, text in lines]
-
-
 def in_item_order(instance: Instance, values: Any, flag: str) -> np.ndarray:
-    """From a sequence, a file, or a dict or a Series that has the items' labels in any order."""
+    """From a sequence, or a dict or a Series that has the items' labels in any order."""
     labels = range(instance.n) if instance.labels is None else instance.labels
-    if path := list_file(values):
-        values, flag = [text for _, text in read_list(path)], f"{flag} ({path})"
-    elif hasattr(values, "reindex") and values.ndim == 1:
-        values = _aligned(values, [labels] if instance.table is None else [instance.table.index, labels])
+    if hasattr(values, "reindex") and values.ndim == 1:
+        values = _aligned(values, [labels] if instance.rows is None else [instance.rows.index, labels])
     elif isinstance(values, Mapping):
         by_label = {spelling(label): value for label, value in values.items()}
         for label in (label for label in labels if spelling(label) not in by_label):
@@ -53,7 +32,7 @@ def in_item_order(instance: Instance, values: Any, flag: str) -> np.ndarray:
     if array.shape not in ((instance.n,), (instance.n, 1)):
         raise InputError(
             f"{instance.name}: {flag} has {' × '.join(map(str, array.shape or [1]))} values for {instance.n} "
-            "items. Give one for each item, in the input's order and with no header."
+            "items. Give one for each item, in the input's order."
         )
     return array.ravel()
 
@@ -65,7 +44,3 @@ def _aligned(series: Any, indexes: list[Any]) -> Any:
         if (places >= 0).all() and len(np.unique(places)) == len(places):
             return series.iloc[places]
     return series
-
-
-def _unquoted(text: str) -> str:
-    return text[1:-1].replace('""', '"') if len(text) > 1 and text[0] == text[-1] == '"' else text

@@ -25,8 +25,7 @@ SAVED_FORMS = {
     "signs": SITES.replace("-4.5", "−4.5").replace("640", "€640"),
     "bom": SITES.encode("utf-8-sig"),
     "utf-16": SITES.replace(",", "\t").encode("utf-16"),
-    "utf-16, no bom": SITES.encode("utf-16-le"),
-    "windows": GERMAN.replace("\n", "\r\n").encode("cp1252"),
+    "windows": GERMAN.replace("\n", "\r\n"),
     "old mac": SITES.replace("\n", "\r"),
     "title": "Survey, spring 2024\n\n" + SITES,
     "title with two commas": "Survey, 2024, north\n" + SITES,
@@ -90,6 +89,8 @@ def test_column_names_are_parted_by_commas_unless_they_hold_one(read, refusal):
         ("plant_id", [900, 900, 17, 55, 4]),
         ("SampleID", [900, 3, 17, 55, 4]),
         ("accession", [900, 3, 17, 55, 4]),
+        *((name, [900, 3, 17, 55, 4]) for name in ("sample", "CID", "SampleNo", "barcode", "PubChem CID")),
+        ("accession", [900, 3, 17, 55, 3]),
         ("postal", ["00900", "00003", "01700", "55000", "40000"]),
     ],
 )
@@ -126,7 +127,8 @@ def test_a_named_metric_takes_the_columns_that_it_can_measure(read):
 
 
 def test_three_decimals_are_not_taken_for_thousands(read):
-    assert read("name;mass\na;1.250\nb;2.500\nc;€3\n").value([0, 1]) == 1.25
+    assert read("name;mass\na;1.250\nb;2.500\nc;€0.300\n").value([0, 1]) == 1.25
+    assert read("name,mass\na,1.250\nb,2.500\nc,3.125\n").value([0, 1]) == 1.25
     pd.DataFrame({"x": [1.125, 4.125], "y": ["0,5", "4,5"]}).to_excel(book := io.BytesIO(), index=False)
     assert read(book.getvalue()).value([0, 1]) == 5
 
@@ -157,12 +159,14 @@ def test_cells_may_hold_fingerprints_or_embeddings(read):
     assert read(frame.to_parquet()).value([0, 1]) == 5
 
 
-@pytest.mark.parametrize("cell", ["", "NaN", "NA", "inf", "-Infinity", "6.2.1", "#DIV/0!"])
+@pytest.mark.parametrize("cell", ["inf", "-Infinity", "6.2.1", "#DIV/0!"])
 def test_a_bad_cell_is_named_by_its_label_and_column(refusal, cell):
     assert 'input.csv, row 3 ("Liège"), column "ph": ' in refusal(SITES.replace("6.2", cell))
 
 
-def test_gaps_in_many_rows_belong_to_the_data(read, refusal):
+def test_gaps_belong_to_the_data(read, refusal):
+    assert "skipping 1 missing value;" in read(SITES.replace("6.2", "")).reading
+    assert 'row 3 ("Liège"): all its measures are empty' in refusal(SITES.replace("1250.25,6.2", ","))
     gappy = SITES.replace("6.2", "").replace("640", "NA").replace("763", "")
     assert "gower, scaled to 0..1, skipping 3 missing values" in read(gappy).reading
     assert "row 3" in refusal(gappy, metric="euclidean")
@@ -177,25 +181,25 @@ def test_gaps_in_many_rows_belong_to_the_data(read, refusal):
         (SITES[:-6], "row 6"),
         ("site,rainfall\n", "no rows"),
         ("a,b\nx,y\nz,w\n", "no columns to measure"),
-        ("name\tmass\na\t1,234\nb\t2,500\n", "decimal comma or thousands"),
+        ("name\tmass\na\t1,234\nb\t2,500\n", "--decimal point or --decimal comma"),
     ],
 )
 def test_broken_tables_are_refused(refusal, text, message):
     assert message in refusal(text)
 
 
-def test_a_frame_is_used_as_it_is_and_labelled_by_its_index():
+def test_a_frame_is_left_unchanged_and_labelled_by_its_index():
     frame = pd.DataFrame(VALUES, index=[30, 10, 0, 40, 20], columns=["rainfall", "ph"]).assign(k=range(5))
     before = frame.copy()
     instance = autotune.load(frame, 2)
-    np.testing.assert_allclose(instance.matrix, squareform(pdist(frame)))
+    np.testing.assert_allclose(instance.matrix, squareform(pdist(frame / frame.std(ddof=0))))
     assert instance.labels == [30, 10, 0, 40, 20]
     autotune.load(frame, 2, scale="standard")
     pd.testing.assert_frame_equal(frame, before)
     assert not frame.attrs
     frame.loc[40, "ph"] = np.nan
     with pytest.raises(autotune.InputError, match=r'\("40"\), column "ph"'):
-        autotune.load(frame, 2)
+        autotune.load(frame, 2, metric="euclidean")
 
 
 def test_a_frame_of_every_type_keeps_all_its_columns():
@@ -220,3 +224,56 @@ def test_a_nul_byte_and_a_markdown_fence_are_named(read, refusal):
     assert "line 2: a Markdown code fence" in refusal(f"Here it is:\n```csv\n{SITES}```\n")
     assert "line 7: a Markdown code fence" in refusal(f"{SITES}```\n")
     assert read(SITES.replace("Ghent", '"Ghent\n```\n"')).n == 5
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp1251", "Москва"), ("cp1250", "Łódź"), ("utf-16-le", "Łódź")]
+)
+def test_an_encoding_is_named_and_never_guessed(read, refusal, encoding, name):
+    content = f"site,x\na,1\n{name},2\n"
+    assert "--encoding" in refusal(content.encode(encoding))
+    assert read(content.encode(encoding), encoding=encoding).labels == ["a", name]
+    assert read(content.encode("utf-8-sig"), encoding=encoding).labels == ["a", name]
+    assert "Unknown encoding" in refusal(content, encoding="hex")
+
+
+def test_the_line_of_a_foreign_byte_is_named(refusal):
+    assert "line 90007: bytes that are not UTF-8" in refusal(
+        (SITES + "a,1,2\r\n" * 90_000).encode() + b"\xe8,1,2"
+    )
+
+
+@pytest.mark.parametrize("delimiter", ";\t,")
+def test_points_that_may_mark_thousands_are_settled_or_refused(read, refusal, delimiter):
+    towns = "name;pop;area\nA;950;15\nB;1.200;25\nC;12.500;35\n".replace(";", delimiter)
+    assert "--decimal" in refusal(towns)
+    assert read(towns, columns="pop", decimal="comma").value([0, 2]) == 11_550
+    assert read(towns, columns="pop", decimal=".").value([0, 2]) == 937.5
+    assert read(towns.replace("35", '"3,5"'), columns="pop").value([0, 2]) == 11_550
+    assert read(towns.replace("35", "3.5"), columns="pop").value([0, 2]) == 937.5
+
+
+def test_one_number_with_thousands_among_many_is_noticed(refusal):
+    rows = [f"t{k};{'1.200' if k == 333 else k + 2}" for k in range(900)]
+    assert 'row 335 ("t333")' in refusal("\n".join(["name;pop", *rows]))
+
+
+def test_a_formula_needs_its_stored_value(refusal):
+    frame = pd.read_csv(io.StringIO(SITES)).assign(twice=[f"=B{row}*2" for row in range(2, 7)])
+    frame.to_excel(book := io.BytesIO(), index=False)
+    assert "cell D2: a formula with no stored value" in refusal(book.getvalue())
+
+
+def test_comments_are_not_items_but_errors_of_formulas_are(read, refusal):
+    assert read(SITES.replace("Oslo", "# checked in May\nOslo")).labels == NAMES
+    assert '"#DIV/0!" is not a number' in refusal("x y\n1.5 2\n2.5 3\n#DIV/0! 4\n3.5 1\n4.5 1\n")
+    assert '"unknown" is not a number' in refusal(SITES.replace("812.5,7.1", "unknown,unknown"))
+
+
+def test_long_numbers_that_may_be_ids_need_a_flag(read, refusal):
+    rng = np.random.default_rng(0)
+    content = pd.DataFrame({"ref": rng.integers(10**6, 10**7, 12), "x": np.arange(12) / 2}).to_csv(
+        index=False
+    )
+    assert '--id "ref"' in refusal(content)
+    assert read(content, id="ref").value([0, 4]) == 2

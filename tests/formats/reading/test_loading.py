@@ -7,7 +7,7 @@ import pytest
 
 import autotune
 from autotune import InputError
-from autotune.formats.loading import instance_files
+from autotune.formats.folders import instance_files
 
 
 @pytest.mark.parametrize(
