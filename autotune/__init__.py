@@ -47,7 +47,7 @@ _HOMES = {
     "Instance": "problem.instance",
     "Portfolio": "selection.portfolio",
     "Recommendation": "selection.selector",
-    "Result": "algorithms.result",
+    "Result": "algorithms.run.result",
     "Score": "api.scoring",
     "Solver": "api.own_solver",
     "compare": "api.comparing",

@@ -60,7 +60,7 @@ def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]
     as_written = len(own) * (source.kind == "text" and not table.delimiter)
     return [
         (
-            table.row_place(row),
+            table.line_place(row),
             {
                 name: x
                 for name, x, skip in zip(table.names, cells, own, strict=True)

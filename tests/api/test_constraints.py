@@ -86,7 +86,7 @@ def test_the_selector_picks_a_solver_that_keeps_quotas(objective):
 
 def test_ids_are_labels_before_they_are_positions():
     frame = sites(12).set_axis(np.arange(12)[::-1])
-    assert {0, 1} <= set(solve(frame, 3, include=[11, "10"]).indices)
+    assert {0, 1} <= set(solve(frame, 3, include=["11", "10"]).indices)
     assert solve(sites(12), 2, include=[3, "site 7"]).labels == ["site 3", "site 7"]
 
 

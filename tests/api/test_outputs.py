@@ -35,7 +35,7 @@ FRAME = pd.DataFrame(
 )
 def test_outputs_are_checked_before_the_input_is_read(keywords, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(solving, "load_quietly", None)
+    monkeypatch.setattr(solving, "load", None)
     with pytest.raises(autotune.InputError, match=message):
         autotune.solve(FRAME, 2, **keywords)
 

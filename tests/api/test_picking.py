@@ -112,15 +112,20 @@ def test_bad_requests_are_refused(keywords, message):
         autotune.solve(pd.DataFrame({"x": [0.0, 1, 3, 7, 9.5]}), 2, **keywords)
 
 
-def test_positions_are_not_silently_read_as_labels(recwarn):
+def test_a_result_can_be_passed_back_where_labels_are_numbers():
     frame = pd.DataFrame(np.random.default_rng(0).random((12, 2))).sample(frac=1, random_state=1)
     first = autotune.solve(frame, 3)
-    with pytest.warns(UserWarning, match='by="position"'):
-        assert sorted(autotune.solve(frame, 3, include=first.indices).labels) == first.indices
+    for plain in np.array(first.indices), [int(each) for each in first.labels]:
+        with pytest.raises(autotune.InputError, match='by="position" or by="label"'):
+            autotune.solve(frame, 3, include=plain)
+    for named in first.indices, first.labels, {*first.indices[:1], *first.indices[1:]}:
+        assert not set(autotune.solve(frame, 9, exclude=named).indices) & set(first.indices)
+        assert autotune.score(frame, named).value == first.value
     mask = frame.index.isin(first.labels)
     for named in (
         {"include": first.indices, "by": "position"},
         {"include": first.labels, "by": "label"},
+        {"include": frame.index[mask]},
         {"include": mask},
         {"include": pd.Series(mask, frame.index).sort_index()},
         {"exclude": (~mask).tolist()},

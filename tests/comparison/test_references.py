@@ -40,8 +40,8 @@ def test_a_small_value_is_not_swallowed_by_the_tolerance(tmp_path):
     ("text", "message"),
     [
         ("", "empty"),
-        ("a,1\nb,nan\n", 'line 2: best_known is "nan"'),
-        ("a,1\nb,2,5\n", "line 2: 3 cells"),
+        ("a,1\nb,nan\n", 'line 2: best_known is ""'),
+        ("a,1\nb,2,5\n", "row 2 .*: 3 cells"),
         ("a,1\na,2\n", 'line 2: a second value for "a"'),
         ("a,1,2\n", "no header"),
     ],

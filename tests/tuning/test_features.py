@@ -76,7 +76,7 @@ def test_without_features_an_instance_is_not_read(lab, files):
     [
         ("03.txt", "33.txt", "no row for 03.txt"),
         ("02.txt", "01.txt", "2 rows"),
-        (",800", "", "line 2: 3 cells"),
+        (",800", "", "row 2 .*: 3 cells"),
     ],
 )
 def test_a_faulty_table(lab, files, old, new, message):

@@ -158,7 +158,7 @@ def test_lists_starts_rejections_and_test_instances(scenario, tmp_path, caplog):
         ('execDir = "gone"', "line 3: .*gone does not exist"),
         ('targetRunner = "parameters.txt"', "not executable"),
         ('trainInstancesDir = "arena"', "line 3: .* holds instance files"),
-        ('configurationsFile = "parameters.txt"', "parameters.txt, line"),
+        ('configurationsFile = "parameters.txt"', "parameters.txt, row"),
     ],
 )
 def test_a_fault_is_named_with_its_place(scenario, options, message):

@@ -4,7 +4,7 @@ import re
 from itertools import takewhile
 
 from autotune.formats.cells.grid import Grid
-from autotune.formats.cells.header import is_numeric, sampled
+from autotune.formats.cells.header import is_numeric, recurs, sampled
 from autotune.formats.cells.words import FORMULA_ERROR, NO_NUMBER, is_numeral
 
 DESCRIBING_ROWS = ("TYPE", "MIN", "MAX", "ALLELE", "#q2:types")  # Core Hunter's, and QIIME's
@@ -52,6 +52,8 @@ def find_extent(grid: Grid, totals: bool = True) -> tuple[int, int]:
 
 def _is_title(row: list[str], below: list[list[str]], usual: int) -> bool:
     cells = _filled(row)
+    if len(cells) > 2 and len(row) >= usual - 1 and recurs(below[0], below[1:]):
+        return False  # items follow, so this is their header, whatever its gaps
     if not any(map(is_numeral, below[0])) and len(cells) < len(_filled(below[0])):
         return not any(map(is_numeral, cells[1:])) or 2 * len(cells) <= usual  # a fuller header follows
     if len(below) > 2 and len(cells) == len(below[0]) and _is_plain_header(below[0], below[1:]):

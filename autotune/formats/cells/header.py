@@ -60,7 +60,7 @@ def _by_its_words(first: Row, below: list[Row], count: int) -> bool | None:
     if any(is_smiles(first[at]) and are_smiles(_column(at, below)) for at in sampled(first)):
         return False
     if not numbers:
-        return not _recurs(first, below)
+        return not recurs(first, below)
     if (
         ID_NAME.fullmatch(first[0])
         and not is_numeric(0, below)
@@ -88,7 +88,7 @@ def _by_its_words(first: Row, below: list[Row], count: int) -> bool | None:
     return False if count < len(first) and _has_diagonal([first, *below], count + 1) else None
 
 
-def _recurs(first: Row, below: list[Row]) -> bool:
+def recurs(first: Row, below: list[Row]) -> bool:
     """Whether a row of text is one more row of categories, as in a table of genotypes with no header."""
     others = [row for row in below if row != first]
     cells = [at for at in sampled(first) if first[at]]

@@ -129,6 +129,9 @@ class Table:
         frame = self.cells.frame(rows, columns)
         return frame.set_axis(np.array(self.names, object)[columns], axis=1) if self.is_file else frame
 
+    def line_place(self, row: int) -> str:
+        return f"{self.place}, " + (f"row {row}" if self.lines is None else f"line {self.lines[row]}")
+
     def row_place(self, row: int, label: object = None) -> str:
         """A row is numbered as in a spreadsheet or an editor, and else by its 0-based position."""
         number = row if self.lines is None else self.lines[row]
