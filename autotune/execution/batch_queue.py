@@ -116,7 +116,7 @@ def _keys_in(folder: Path) -> Security:
     return Security(require_encryption=True, tls_ca_file=str(cert), **roles)
 
 
-def _checked(kind: type[JobQueueCluster], queue: str, options: dict[str, Any]) -> dict[str, Any]:
+def _checked(kind: Any, queue: str, options: dict[str, Any]) -> dict[str, Any]:
     """Those of dask-jobqueue, which a command line gives as text."""
     options = {key.replace("-", "_"): value for key, value in options.items()}
     known = {
@@ -139,7 +139,7 @@ def _checked(kind: type[JobQueueCluster], queue: str, options: dict[str, Any]) -
 def _settings(queue: str, options: dict[str, Any]) -> dict[str, Any]:
     """A job has one process, with a thread for each core, since Dask replaces no job that has several."""
     configured = {key.replace("-", "_"): x for key, x in dask.config.get(f"jobqueue.{queue}").items() if x}
-    chosen = JOB | configured | options
+    chosen: dict[str, Any] = JOB | configured | options
     return {
         "job_name": "autotune",
         **options,

@@ -1,5 +1,6 @@
 """PCS files, and the spaces of ConfigSpace and Optuna. ConfigSpace itself is the truth."""
 
+import itertools
 import warnings
 
 import ConfigSpace as CS
@@ -82,6 +83,17 @@ def test_the_spaces_of_aclib(card_with, shared, name):
     assert_same(card_with(text), pcs.read(text.splitlines()))
 
 
+def test_conditions_on_numbers_and_on_several_lines(card_with):
+    card = card_with(
+        "n [1, 1e1] [2.0]i\nm categorical {a, b, c} [a]\nx [0, 1] [0.5]\n"
+        "x | n in {1, 2} || n > 8\nx|m != b\n{n=5}"
+    )
+    for n, m in itertools.product([1, 2, 3, 8, 9, 10], "abc"):
+        assert ("x" in card.configure({"n": n, "m": m})) == (n in (1, 2, 9, 10) and m != "b")
+    with pytest.raises(InputError, match="forbidden"):
+        card.configure({"n": 5})
+
+
 def test_a_cards_defaults_go_before_the_files(card_with):
     assert card_with(OLD, more="defaults.unit = 9").paper["unit"] == 9
 
@@ -91,7 +103,6 @@ def test_a_cards_defaults_go_before_the_files(card_with):
     [
         (OLD, "depth 1 10", "not a line of PCS"),
         (OLD, "depth [1, 10] [5] i l", "not a line of PCS"),
-        (OLD, "decay | level in {1} && restart in {luby}", "not a line of PCS"),
         (NEW, "depth integer [1, 10] [5]l", "not a line of PCS"),
         (NEW, "decay | level == mid and deep == on", "not a line of PCS"),
         (OLD, "depth [1, 10] [50]i", "default"),
