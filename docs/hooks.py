@@ -11,6 +11,7 @@ from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
 import autotune
+from autotune.catalog import describe
 
 DOCS = Path(__file__).resolve().parent
 SECTIONS = ("tutorials", "guides", "reference", "benchmarks")
@@ -34,7 +35,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Files) -> str:
-    """The site holds no source files, so a link to one becomes its path in the repository."""
+    """Adds the cards. The site holds no source files, so a link to one becomes its path in the repository."""
 
     def checked(link: re.Match[str]) -> str:
         target = ((DOCS / page.file.src_uri).parent / link[2]).resolve()
@@ -47,6 +48,8 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
         path = str(target.relative_to(DOCS.parent))
         return link[1] if path in link[1] else f"{link[1]} (`{path}`)"
 
+    if page.file.src_uri == "reference/solvers.md":
+        markdown += "\n" + describe.all_built_in()
     return LINK.sub(checked, markdown)
 
 

@@ -1,28 +1,10 @@
-"""Cards as data and as Markdown, for `autotune solvers` and for the page of solvers.
-
-`python -m autotune.catalog.describe > docs/reference/solvers.md` writes that page.
-"""
+"""Cards as data and as Markdown, for `autotune solvers` and for the reference of the docs."""
 
 from typing import Any
 
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Parameter, spelled
-
-INTRODUCTION = """\
-# Solvers
-
-This page is made from the cards in `solvers/` and the spaces in `spaces/`, by
-`python -m autotune.catalog.describe`. `autotune solvers NAME` prints a section of it. Each default is marked
-as published or as ours. `--paper` runs the defaults, and `--solver` alone the
-[shipped tuned settings](../benchmarks/portfolio.md), where the solver has some. `--set` accepts any value in
-a range, and `tune` searches it. [The papers' results](../benchmarks/papers.md) sets each solver beside its
-paper's figures.
-
-A solver that supports `include` takes forced items, `quota` takes group bounds, and `lazy` takes more
-points than a matrix can hold. With `coordinates` it works on the points themselves, and with `graph` on
-a sparse graph's edges. See [Solving](../guides/solving.md).
-"""
 
 
 def as_data(card: Card) -> dict[str, Any]:
@@ -71,9 +53,9 @@ def section(card: Card) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def page() -> str:
+def all_built_in() -> str:
     cards = [find_card(name) for name in built_in_names()]
-    return "\n\n".join([INTRODUCTION.rstrip(), overview(cards), *map(section, cards)])
+    return "\n\n".join([overview(cards), *map(section, cards)])
 
 
 def _range(parameter: Parameter) -> str:
@@ -92,7 +74,3 @@ def _table(header: tuple[str, ...], rows: list[Any]) -> str:
     widths[-1] = 3
     lines = [header, ["-" * width for width in widths], *rows]
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
-
-
-if __name__ == "__main__":
-    print(page())

@@ -139,8 +139,9 @@ def test_solvers(cli):
     assert "elite_bias" in cli("solvers", "brkga").stdout
 
 
-def test_the_page_of_solvers_is_that_of_the_cards():
-    assert (ROOT / "docs/reference/solvers.md").read_text(encoding="utf-8") == describe.page() + "\n"
+def test_the_reference_has_every_card():
+    titles = [line[3:] for line in describe.all_built_in().splitlines() if line.startswith("## ")]
+    assert titles == sorted(path.stem for path in (ROOT / "solvers").glob("*.toml"))
 
 
 def test_the_terminal_gives_the_gap_and_a_warning_stands_on_standard_error(cli, tmp_path):
