@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,6 +25,7 @@ PIECE = 1 << 18
 PACKED_SUFFIXES = (".xz", ".gz", ".bz2", ".zip")
 ZIP = b"PK\x03\x04"
 BINARY_KINDS = {b"\x93NUMPY": "npy", b"PAR1": "parquet", b"\xd0\xcf\x11\xe0": "xls", ZIP: "workbook"}
+FENCE = "a Markdown code fence. Remove the fences, and any text outside them."
 NOT_TEXT = (
     "a NUL byte, so this is neither text nor a known format. Save it as CSV, .xlsx or .npy; for UTF-16, give "
     "--encoding utf-16-le."
@@ -121,7 +123,10 @@ def open_source(path: Path, encoding: str = "utf-8") -> Source:
     start = b"".join(kept[:2])
     kind = next((kind for magic, kind in BINARY_KINDS.items() if start.startswith(magic)), "text")
     kind = "sparse" if kind == "workbook" and b".npy" in start[:64] else kind  # by the first member's name
-    return Source(path, kind, encoding, size, lines, b"".join(kept) if size <= KEPT_BYTES else None)
+    source = Source(path, kind, encoding, size, lines, b"".join(kept) if size <= KEPT_BYTES else None)
+    if kind == "text":
+        _refuse_fence(source)
+    return source
 
 
 @contextmanager
@@ -170,3 +175,14 @@ def _check_size(size: int, path: Path) -> None:
 def _breaks(content: bytes) -> int:
     returns = content.count(b"\r") - content.count(b"\r\n") if b"\r" in content else 0
     return content.count(b"\n") + returns
+
+
+def _refuse_fence(source: Source) -> None:
+    """Text that was copied from a page or a chat. A fence within a quoted cell belongs to that cell."""
+    quotes = 0
+    for line, words in source.head:
+        if words[0].startswith(("```", "~~~")) and quotes % 2 == 0:
+            raise source.error(line, FENCE)
+        quotes += sum(word.count('"') for word in words)
+    if source.content and re.search(rb"[\r\n]```\s*\Z", source.content[-80:]):
+        raise source.error(source.content.rstrip().count(b"\n") + 1, FENCE)

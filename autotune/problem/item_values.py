@@ -1,5 +1,6 @@
 """A value for each item, from the forms in which Python holds those."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from autotune.problem.instance import Instance
 def spelling(value: Any) -> str:
     """One spelling for a value, whether it comes from a table, from Python or from a command line."""
     whole = isinstance(value, float | np.floating) and float(value).is_integer()
-    return str(int(value) if whole else value).strip()
+    return unicodedata.normalize("NFC", str(int(value) if whole else value).strip())
 
 
 def in_item_order(instance: Instance, values: Any, flag: str) -> np.ndarray:

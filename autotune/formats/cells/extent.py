@@ -7,13 +7,16 @@ from autotune.formats.cells.grid import Grid
 from autotune.formats.cells.header import is_numeric, recurs, sampled
 from autotune.formats.cells.words import FORMULA_ERROR, NO_NUMBER, is_numeral
 
-DESCRIBING_ROWS = ("TYPE", "MIN", "MAX", "ALLELE", "#q2:types")  # Core Hunter's, and QIIME's
+DESCRIBING_ROWS = ("TYPE", "MIN", "MAX", "ALLELE")  # Core Hunter's
+QIIME_TYPES = "#q2:types"
 UNITS = re.compile(r"|-|(units?|einheit|text)\W*|[(\[].*[)\]]", re.IGNORECASE)  # under the name of the labels
 TOTALS = re.compile(r"(grand )?totals?:?|sum|summe|gesamt|mean|average", re.IGNORECASE)
 
 
 def describing_rows(rows: list[list[str]]) -> dict[str, list[str]]:
     """The rows under a header that say more about the columns, such as their types or units."""
+    if rows and QIIME_TYPES in rows[0]:
+        return {QIIME_TYPES: rows[0]}
     if described := {row[0]: row for row in takewhile(lambda row: row[0] in DESCRIBING_ROWS, rows)}:
         return described if len(described) < len(rows) and described.keys() - {"MIN", "MAX"} else {}
     if len(rows) < 3 or any(is_numeral(cell) or re.match(FORMULA_ERROR, cell) for cell in rows[0]):
@@ -30,8 +33,8 @@ def declared_types(header: list[str], described: dict[str, list[str]]) -> dict[s
     """Core Hunter's ordinal, interval and ratio columns are numeric."""
     codes = dict(zip(header[1:], described.get("TYPE", [])[1:], strict=False))
     types = {name: "numeric" if code[0] in "OIR" else "categorical" for name, code in codes.items() if code}
-    words = zip(header[1:], described.get("#q2:types", [])[1:], strict=False)
-    return types | {name: word.lower() for name, word in words if word}
+    words = zip(header, described.get(QIIME_TYPES, []), strict=False)
+    return types | {name: word.lower() for name, word in words if word not in ("", QIIME_TYPES)}
 
 
 def _filled(row: list[str]) -> list[str]:

@@ -12,7 +12,6 @@ from autotune.formats.options import SHAPES, ReadOptions
 from autotune.formats.source import Source
 from autotune.text import quoted
 
-FENCE = "a Markdown code fence. Remove the fences, and any text outside them."
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,6 @@ FORMATS = {
 
 def find_format(source: Source, options: ReadOptions) -> str | None:
     """As it is given, or else by the content. None stands for a table."""
-    _refuse_fence(source)
     if options.format in SHAPES:
         return None
     signed = (name for name, each in FORMATS.items() if each.recognises and each.recognises(source))
@@ -63,12 +61,3 @@ def find_format(source: Source, options: ReadOptions) -> str | None:
     return name
 
 
-def _refuse_fence(source: Source) -> None:
-    """Text that was copied from a page or a chat. A fence within a quoted cell belongs to that cell."""
-    quotes = 0
-    for line, words in source.head:
-        if words[0].startswith(("```", "~~~")) and quotes % 2 == 0:
-            raise source.error(line, FENCE)
-        quotes += sum(word.count('"') for word in words)
-    if source.content and re.search(rb"[\r\n]```\s*\Z", source.content[-80:]):
-        raise source.error(source.content.rstrip().count(b"\n") + 1, FENCE)

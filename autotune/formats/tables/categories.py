@@ -66,7 +66,7 @@ class TextBlock:
             marks, fitting = self.matching(no_calls), self.matching(genotypes)
             among_calls = ((gaps | coded | marks | fitting).all(axis=1) & fitting.any(axis=1))[:, None]
             coded, calls = coded | (marks & among_calls), calls | among_calls
-        words = pc.utf8_normalize(self.words, "NFC")
+        words = _one_spelling(self.words)
         spellings = pc.dictionary_encode(words).indices.to_numpy()[self.ids]
         if calls.any():
             spellings = np.where(
@@ -77,6 +77,13 @@ class TextBlock:
         return np.where(
             gaps | (coded & options.finds_codes), np.nan, (codes - codes[:, :1]).astype(np.float32)
         )
+
+
+def _one_spelling(words: pa.Array) -> pa.Array:
+    """Clay, "clay." and CLAY are one category. In short codes and genotypes such as Aa, the case counts."""
+    words = pc.utf8_normalize(words, "NFKC")
+    folded = matches(words, r"\pL{3}") & ~matches(words, "^([a-e]{2})+$")
+    return pc.if_else(folded, pc.utf8_rtrim(pc.utf8_lower(words), "."), words)
 
 
 def _unordered(words: pa.Array) -> pa.Array:

@@ -72,7 +72,7 @@ def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
 
     if labels and "" in labels:
         raise error(
-            int(((i == labels.index("")) | (j == labels.index(""))).argmax()), "an end is empty. Fill it."
+            int(((i == labels.index("")) | (j == labels.index(""))).argmax()), "an end is empty, or no number like the rest. Correct it."
         )
     if edges.distances is None:  # as in a crawled graph, a pair may come again, or join an item to itself
         _, rows = np.unique(i.astype(np.int64) * n + j, return_index=True)
@@ -108,6 +108,8 @@ def edges_of(columns: list[Column]) -> Edges | None:
         cells = np.column_stack([np.asarray(end.numbers) for end in ends]).astype(np.int64)
     else:
         cells = np.column_stack([end.text.to_numpy(zero_copy_only=False) for end in ends])
+        if all(end.numbers is not None for end in ends):  # but for a gap or a stray word
+            cells[~np.isfinite(np.column_stack([np.asarray(end.numbers) for end in ends]))] = ""
     codes, names = pd.factorize(cells.ravel(), sort=numeric)
     return Edges(codes[0::2], codes[1::2], names, columns[2] if columns[2:] else None)
 

@@ -19,7 +19,7 @@ from autotune.text import quoted
 
 NO_ALLELE = (*NO_NUMBER, "0", "0.0", "-9", "-9.0", "-1", "n", "x")
 BASES = ("a", "c", "g", "t", "i", "d", "b")
-SUFFIXES = {("1", "2"), ("a", "b"), ("0", "1")}
+REPEATED = re.compile(r"|\.1|_1|_2|_duplicated_\d+|Unnamed: \d+|X(\.\d+)?")
 FRAGMENT = r"([5-9]\d|\d{3})(\.0)?"  # microsatellites are scored by their length in base pairs
 Pair = tuple[Column, Column]
 
@@ -89,24 +89,20 @@ def _pairs(columns: list[Column], by_position: bool) -> list[Pair]:
     pairs, at = [], 0
     while at + 1 < len(columns):
         one, other = columns[at : at + 2]
-        paired = (
-            by_position or _repeats_name(one, other) or _numbers_name(one.name.lower(), other.name.lower())
-        )
+        paired = by_position or _repeats_name(one, other) or _numbers_name(one, other)
         pairs += [(one, other)] * paired
         at += 1 + paired
     return pairs
 
 
 def _repeats_name(one: Column, other: Column) -> bool:
-    """The second column has the same name or none, or what pandas, polars and R make of those."""
-    rest = other.name.removeprefix(one.name)
-    return bool(one.name and re.fullmatch(r"|\.1|_1|_2|_duplicated_\d+|Unnamed: \d+|X(\.\d+)?", rest))
+    """One column has the other's name or none, or what pandas, polars and R make of those."""
+    rests = other.name.removeprefix(one.name), one.name.removeprefix(other.name)
+    return bool(one.name) and any(map(REPEATED.fullmatch, rests))
 
 
-def _numbers_name(one: str, other: str) -> bool:
-    """As with snp1_a and snp1_b, but not with snp1 and snp2."""
-    return (
-        one[:-1] == other[:-1]
-        and (one[-1:], other[-1:]) in SUFFIXES
-        and bool(re.search(r"([._ -]a?|allele)\d$|[ab]$", one))
-    )
+def _numbers_name(one: Column, other: Column) -> bool:
+    """As with snp1_1 and snp1_2, or snp1a and snp1b, but not with snp1 and snp2."""
+    first, second = sorted([one.name.lower(), other.name.lower()])
+    suffixed = re.search(r"([._ -]a?|allele)[01]$|a$", first)
+    return bool(suffixed) and second == first[:-1] + chr(ord(first[-1]) + 1)

@@ -16,6 +16,8 @@ from autotune.formats.tables.columns import Column, Kind
 COUNTER_ROWS = 5  # fewer rows may count up by chance
 FEW_ROWS = 12  # in so few, the categories of a column need not repeat
 FIRST_COLUMNS = 64  # in a wider table, the others hold no molecules, and no IDs but by name
+FIRST_SERIAL_DATE = 20_000  # a spreadsheet counts days from 1900
+DATE_NAME = re.compile(r"(\b|_)date(\b|_)", re.IGNORECASE)
 PEDIGREE = re.compile(r"#?[FI]ID|SID|PAT|MAT|SEX|PHENO(TYPE|\d*)", re.IGNORECASE)
 PEDIGREE_COLUMNS = 6
 
@@ -102,6 +104,8 @@ def _number_kind(column: Column, numbers: np.ndarray, leading: bool, named: bool
     n, name = len(numbers), column.name
     if named or (not name and leading):
         return Kind.COUNTER if _counts_up(numbers) else Kind.ID
+    if DATE_NAME.search(name) and numbers.min() > FIRST_SERIAL_DATE:
+        return Kind.DATE
     if column.has_fractions:
         return Kind.NUMBER
     padded = column.block is not None and column.block.zero_padded[column.at]
