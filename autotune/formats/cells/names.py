@@ -14,7 +14,8 @@ CODE_NAME = re.compile(
 )
 # Under one of these, they identify the rows if they never repeat.
 KEY_NAME = re.compile(
-    r"(.* )?(|#|no|nr|num|number|index|idx|row|name|item|node|entry|record|case|obs|plant|line)"
+    r"(.* )?(|#|s?no|nr|num|number|index|idx|row|name|item|node|entry|record|case|obs|plant|line|tube|well|"
+    r"lot|ref|run|account|phone|ssn|(object|geo|user|gene|sample)id)"
 )
 COUNT_NAME = re.compile(r"(.* )?(per|n|count|total|mean|size|of) .*")  # as in "reads per sample"
 AXIS = re.compile(r"[xyz]|(.* )?(easting|northing|time|timestamp|date|year)( .*)?")

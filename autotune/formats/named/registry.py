@@ -12,6 +12,12 @@ from autotune.formats.options import SHAPES, ReadOptions
 from autotune.formats.source import Source
 from autotune.text import quoted
 
+# How files begin that are not read, and would pass for a table; with what to give in their place.
+UNREAD = {
+    r"##fileformat=VCF": "a VCF file of variants. Give a row for each sample, as from plink --recode A",
+    r">\S.*\n[A-Za-z*-]{10,}\n": "FASTA sequences. Compute their distances first",
+    r"(.*\n){3}.* V[23]000 *\n": "an SD file. Give its molecules as SMILES",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,9 @@ def find_format(source: Source, options: ReadOptions) -> str | None:
     """As it is given, or else by the content. None stands for a table."""
     if options.format in SHAPES:
         return None
+    for start, kind in UNREAD.items():
+        if re.match(start, next(source.pieces(), (1, ""))[1]):
+            raise InputError(f"{source}: {kind}.")
     signed = (name for name, each in FORMATS.items() if each.recognises and each.recognises(source))
     if (name := options.format or next(signed, None) or counted_layout(source)) not in FORMATS:
         return None
@@ -59,5 +68,3 @@ def find_format(source: Source, options: ReadOptions) -> str | None:
         found = quoted(start.partition("\n")[0])
         raise InputError(f"{source}: begins with {found}, but {name} with {opening}. Check --format.")
     return name
-
-

@@ -26,7 +26,7 @@ class Edges:
     i: np.ndarray  # positions in `names`
     j: np.ndarray
     names: np.ndarray  # sorted whole numbers, or text in order of appearance
-    distances: Column | None  # None where each pair is a distance of 1
+    distances: Column | None = None  # None where each pair is a distance of 1
 
     @property
     def are_numbered(self) -> bool:
@@ -72,7 +72,8 @@ def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
 
     if labels and "" in labels:
         raise error(
-            int(((i == labels.index("")) | (j == labels.index(""))).argmax()), "an end is empty, or no number like the rest. Correct it."
+            int(((i == labels.index("")) | (j == labels.index(""))).argmax()),
+            "an end is empty, or no number like the rest. Correct it.",
         )
     if edges.distances is None:  # as in a crawled graph, a pair may come again, or join an item to itself
         _, rows = np.unique(i.astype(np.int64) * n + j, return_index=True)
@@ -97,11 +98,10 @@ def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
     return Items(distances, reading, labels)
 
 
-def edges_of(columns: list[Column]) -> Edges | None:
-    """If these are two columns that can name items, and perhaps one of numbers."""
-    if len(columns) not in (2, 3) or not all(column.is_scalar for column in columns[2:]):
+def edges_of(ends: list[Column]) -> Edges | None:
+    """If these are two columns that can name items."""
+    if len(ends) != 2:
         return None
-    ends = columns[:2]
     if any(end.numbers is not None and (end.has_fractions or not end.is_scalar) for end in ends):
         return None
     if numeric := all(end.numbers is not None and (np.abs(end.numbers) < 2.0**53).all() for end in ends):
@@ -111,7 +111,7 @@ def edges_of(columns: list[Column]) -> Edges | None:
         if all(end.numbers is not None for end in ends):  # but for a gap or a stray word
             cells[~np.isfinite(np.column_stack([np.asarray(end.numbers) for end in ends]))] = ""
     codes, names = pd.factorize(cells.ravel(), sort=numeric)
-    return Edges(codes[0::2], codes[1::2], names, columns[2] if columns[2:] else None)
+    return Edges(codes[0::2], codes[1::2], names)
 
 
 def _items(edges: Edges, place: str) -> tuple[np.ndarray, np.ndarray, int, list[str] | None]:

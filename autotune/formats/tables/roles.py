@@ -95,6 +95,8 @@ def _kind(column: Column, leading: bool, table: Table) -> Kind:
     dtype = table.cells.dtypes[column.position] if isinstance(table.cells, FrameCells) else None
     if column.numbers is not None and (named or not isinstance(dtype, pd.CategoricalDtype)):
         return _number_kind(column, column.numbers, leading, named)
+    if dtype is not None and dtype.kind in "mM":
+        return Kind.DATE
     if _holds_smiles(column):
         return Kind.MOLECULE
     return Kind.ID if named or column.name == "NAME" else _text_kind(column, leading)

@@ -7,8 +7,8 @@ import numpy as np
 
 from autotune.errors import InputError
 from autotune.formats.arrays.dense import read_condensed, read_square
-from autotune.formats.arrays.diagonal import holds_distances
-from autotune.formats.cells.names import ID_NAME
+from autotune.formats.arrays.diagonal import holds_distances, refuse_identities
+from autotune.formats.cells.names import DISTANCE, ID_NAME, PLAIN_DISTANCE
 from autotune.formats.cells.table import Table, are_positions
 from autotune.formats.cells.words import is_numeral
 from autotune.formats.items import Items
@@ -128,8 +128,12 @@ def read_condensed_column(table: Table, columns: list[Column], options: ReadOpti
         return None
     vector, n = np.asarray(rest[0].numbers, np.float64), condensed_size(table.height)
     if options.wants_distances or (table.is_file and not table.has_header and len(columns) == 1):
+        refuse_identities(vector, options, table.place)
         return read_condensed(vector, options, table.place)
-    if n and n > 3 and not table.has_index and not options.columns and vector.min() >= 0:
+    name = rest[0].name.lower()
+    like_rs = name in ("x", "v1", "0", "") and (table.is_file or len(columns) > 1)  # as R writes a dist
+    doubtful = (like_rs or DISTANCE.fullmatch(name) or PLAIN_DISTANCE.fullmatch(name)) and not options.columns
+    if doubtful and n and n > 3 and not table.has_index and vector.min() >= 0:
         raise InputError(
             f"{table.place}: one column of {len(vector)} numbers is ambiguous. For the condensed distances "
             f"of {n} items give --metric precomputed; for {len(vector)} items, --metric euclidean."

@@ -135,9 +135,20 @@ def test_two_columns_that_may_be_points_or_edges(read, refusal):
     )
     assert autotune.load(np.array(mixed), 2, format="edges").matrix.sum() == 24
     assert read(lines("v{} v{}", mixed)).matrix.sum() == 24
+    assert "--format edges" in refusal("V1,V2\n" + lines("{},{}", EDGES))
+    assert "--header" in refusal("8 12\n" + lines("{} {}", EDGES))
+    assert "--no-header" in refusal(
+        "a,b\n" + "".join(f"v{k},v{k + 1}\n" for k in range(50)) + "a,v1", format="edges"
+    )
     assert read("x,y\n" + lines("{},{}", EDGES)).n == 12
     for seed in range(20):
         assert autotune.load(pd.DataFrame(np.random.default_rng(seed).integers(0, 100, (80, 2))), 2).n == 80
+
+
+def test_files_that_would_pass_for_tables_are_named(refusal):
+    assert "VCF" in refusal("##fileformat=VCFv4.2\n#CHROM\tPOS\ts1\n1\t5\t0/1\n1\t9\t1/1\n")
+    assert "FASTA" in refusal(">one 1\nACGTACGTACGT\n>two 2\nACGTACGTACGA\n")
+    assert "SD file" in refusal(Chem.MolToMolBlock(Chem.MolFromSmiles("CCO")))
 
 
 @pytest.mark.parametrize(

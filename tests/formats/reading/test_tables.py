@@ -272,8 +272,8 @@ def test_comments_are_not_items_but_errors_of_formulas_are(read, refusal):
 
 def test_long_numbers_that_may_be_ids_need_a_flag(read, refusal):
     rng = np.random.default_rng(0)
-    content = pd.DataFrame({"ref": rng.integers(10**6, 10**7, 12), "x": np.arange(12) / 2}).to_csv(
+    content = pd.DataFrame({"tag": rng.integers(10**6, 10**7, 12), "x": np.arange(12) / 2}).to_csv(
         index=False
     )
-    assert '--id "ref"' in refusal(content)
-    assert read(content, id="ref").value([0, 4]) == 2
+    assert '--id "tag"' in refusal(content)
+    assert read(content, id="tag").value([0, 4]) == 2
