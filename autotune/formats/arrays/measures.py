@@ -78,10 +78,10 @@ def _check(measures: Measures, metric: str, place: str) -> None:
     if not -LARGEST <= least <= most <= LARGEST:
         unbounded = (values > np.float64(LARGEST)) | (values < np.float64(-LARGEST))
         measures.refuse(unbounded if metric == "gower" else unbounded | np.isnan(values), _bad_cell)
-    for row in np.flatnonzero(np.isnan(values).all(axis=1))[:1] if np.isnan(least) else ():
-        raise InputError(
-            f"{measures.row_place(row)}: all its measures are empty. Fill them, or drop the row."
-        )
+    gaps = np.isnan(values) if np.isnan(least) else np.zeros((1, 1), bool)
+    if (empty := gaps.all(axis=1)).any() and not gaps[~empty].any():  # rather a heading than an item
+        row = measures.row_place(int(empty.argmax()))
+        raise InputError(f"{row}: all its measures are empty. Fill them, or drop the row.")
     if metric == "jaccard" and least < 0:
         measures.refuse(values < 0, lambda value, _: f"{value:g} is negative. Jaccard takes bits or counts.")
     if metric == "haversine":

@@ -26,6 +26,7 @@ def find_header(first: Row, below: list[Row], count: int, place: str) -> bool:
         return plain
     labels = [at for at in sampled(first) if not is_numeral(first[at]) and not is_numeric(at, below)]
     headed = any(_is_heading(first[at], _column(at, below)) for at in labels)
+    headed = headed or (not first[0] and all(row[0] for row in below))  # an empty corner
     points = _unlikeness(first, below) + DOUBTFUL * headed
     if points >= DOUBTFUL and any(_breaks_series(first[at], _column(at, below)) for at in labels):
         points += 1

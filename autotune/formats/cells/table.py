@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from autotune.formats.cells.grid import Grid, sample_height
+from autotune.formats.cells.grid import INVISIBLE, Grid, sample_height
 from autotune.formats.cells.numerals import matches, plain_numbers
 from autotune.text import quoted
 
@@ -84,7 +84,7 @@ class FrameCells:
         if some.shape[1] >= MANY_COLUMNS:
             some = pd.DataFrame({"all": some.to_numpy(object).ravel("F")}, dtype=object)
         text = pa.concat_arrays([_text_of(cells) for _, cells in some.items()])
-        return pc.utf8_trim_whitespace(pc.fill_null(text, ""))
+        return pc.utf8_trim(pc.fill_null(text, ""), INVISIBLE)
 
     def frame(self, rows: Any, columns: Any) -> pd.DataFrame:
         return self.given.iloc[:, columns].iloc[rows]

@@ -47,5 +47,5 @@ def is_smiles(cell: str) -> bool:
 def are_smiles(cells: Sequence[str]) -> bool:
     """Whether a sample of a column holds molecules, and not alleles, grades or the codes of states."""
     organic = [cell for cell in cells if is_smiles(cell) and "c" in cell.lower()]
-    telling = any(len(cell) > 2 and cell.strip("ACGTN/") for cell in organic)
-    return telling and len(organic) >= 0.6 * len(cells)
+    telling = any(len(cell) > 2 and cell.strip("ABCGTN/") for cell in organic)
+    return telling and len(organic) >= 0.6 * len(cells) and 2 * len(set(organic)) >= min(len(organic), 16)

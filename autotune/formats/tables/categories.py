@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from autotune.formats.arrays.missing_codes import FEWEST_MARKERS
 from autotune.formats.cells.numerals import matches
 from autotune.formats.cells.words import DATE, MISSING
 from autotune.formats.options import ReadOptions
@@ -65,7 +66,9 @@ class TextBlock:
         for genotypes, no_calls in GENOTYPES.items():
             marks, fitting = self.matching(no_calls), self.matching(genotypes)
             among_calls = ((gaps | coded | marks | fitting).all(axis=1) & fitting.any(axis=1))[:, None]
-            coded, calls = coded | (marks & among_calls), calls | among_calls
+            calls = calls | among_calls
+            if among_calls.sum() >= FEWEST_MARKERS and self._are_calls(fitting & among_calls):
+                coded |= marks & among_calls
         words = _one_spelling(self.words)
         spellings = pc.dictionary_encode(words).indices.to_numpy()[self.ids]
         if calls.any():
@@ -77,6 +80,11 @@ class TextBlock:
         return np.where(
             gaps | (coded & options.finds_codes), np.nan, (codes - codes[:, :1]).astype(np.float32)
         )
+
+    def _are_calls(self, cells: np.ndarray) -> bool:
+        """Y, N and U are codes of bases, but more often answers."""
+        words = self.words.take(np.flatnonzero(np.bincount(self.ids[cells])))
+        return int(matches(words, r"^[acgtbh\d]").sum()) >= 2
 
 
 def _one_spelling(words: pa.Array) -> pa.Array:

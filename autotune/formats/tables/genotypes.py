@@ -66,8 +66,6 @@ def allele_points(table: Table, pairs: list[Pair], options: ReadOptions) -> Poin
     words = [word.lower().removesuffix(".0") for word in block.words.to_pylist()]
     ids = pd.factorize(np.array(words, object))[0][block.ids].reshape(len(pairs), 2 * n)
     unknown = block.among((*NO_ALLELE, *options.codes)).reshape(len(pairs), 2, n).any(axis=1)
-    for row in np.flatnonzero(unknown.all(axis=0))[:1]:
-        raise InputError(f"{table.row_place(row)}: no marker is known. Remove the row.")
     known = np.tile(~unknown, 2)
     ids = np.where(known, ids, np.take_along_axis(ids, known.argmax(axis=1)[:, None], axis=1))
     codes = pd.factorize((ids + np.arange(len(pairs))[:, None] * len(words)).ravel())[0].reshape(-1, 2, n)

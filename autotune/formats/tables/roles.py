@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from autotune.formats.cells.names import AXIS, ID_NAME, is_code, is_key, words_of
+from autotune.formats.cells.names import ID_NAME, is_code, is_key
 from autotune.formats.cells.table import ALL, FrameCells, Table
 from autotune.formats.cells.words import MISSING, are_smiles, is_smiles
 from autotune.formats.options import ReadOptions, find_columns
@@ -16,6 +16,7 @@ from autotune.formats.tables.columns import Column, Kind
 COUNTER_ROWS = 5  # fewer rows may count up by chance
 FEW_ROWS = 12  # in so few, the categories of a column need not repeat
 FIRST_COLUMNS = 64  # in a wider table, the others hold no molecules, and no IDs but by name
+LAST_YEAR = 2200
 FIRST_SERIAL_DATE = 20_000  # a spreadsheet counts days from 1900
 DATE_NAME = re.compile(r"(\b|_)date(\b|_)", re.IGNORECASE)
 PEDIGREE = re.compile(r"#?[FI]ID|SID|PAT|MAT|SEX|PHENO(TYPE|\d*)", re.IGNORECASE)
@@ -114,17 +115,17 @@ def _number_kind(column: Column, numbers: np.ndarray, leading: bool, named: bool
     if not (padded or column.position < FIRST_COLUMNS or column.position >= len(column.table.names) - 8):
         return Kind.NUMBER
     keyed = column.table.has_header and is_key(name)
-    if AXIS.fullmatch(words_of(name)) or not (keyed or leading or padded):
+    if name.lower() in ("x", "y", "z") or not (keyed or leading or padded):
         return Kind.NUMBER
     if (keyed or n >= COUNTER_ROWS) and _counts_up(numbers):
         return Kind.COUNTER
     distinct = len(np.unique(numbers))
     if padded or (keyed and is_code(name)):
         return Kind.ID if 2 * distinct > n else Kind.CATEGORY
-    unbroken = n >= 2 * COUNTER_ROWS and np.ptp(numbers) == n - 1
-    return (
-        Kind.ID if distinct == n and (keyed or (unbroken and not 1800 <= numbers[0] <= 2200)) else Kind.NUMBER
-    )
+    first = float(numbers.min())
+    usual_start = first in (0, 1) or (first >= 100 and first % 100 == 1) or first > LAST_YEAR
+    serial = n >= 2 * COUNTER_ROWS and np.ptp(numbers) == n - 1 and usual_start
+    return Kind.ID if distinct == n and (keyed or serial) else Kind.NUMBER
 
 
 def _counts_up(numbers: np.ndarray) -> bool:
@@ -144,7 +145,7 @@ def _text_kind(column: Column, leading: bool) -> Kind:
 
 def _holds_smiles(column: Column) -> bool:
     named, block = "smiles" in column.name.lower(), column.written
-    if not named and (column.position >= FIRST_COLUMNS or 2 * column.distinct <= min(column.table.height, 8)):
+    if not named and column.position >= FIRST_COLUMNS:
         return False
     sample = list(filter(None, block.words.take(block.ids[column.at, :40]).to_pylist()))
     return any(map(is_smiles, sample)) if named else are_smiles(sample)

@@ -155,7 +155,7 @@ def _measures(
     table, names, parts, nominal = columns[0].table, list[str](), list[np.ndarray](), list[int]()
     block, codes = None, np.empty(0)
     for column in columns:
-        if column.fault:
+        if column.fault and column.kind is not Kind.CATEGORY:
             (row, fault), shown = column.fault, quoted(column.name)
             hint = " If it marks a missing value, name it with --missing." * fault.endswith(NO_NUMBER_HERE)
             raise InputError(

@@ -256,6 +256,11 @@ def test_missing_codes_in_arrays_and_among_numbers(read):
     np.testing.assert_allclose(read(counted, missing=9).matrix, truth)
 
 
+def test_answers_are_not_taken_for_calls():
+    answers = pd.DataFrame(np.random.default_rng(0).choice(list("YNU"), (30, 8))).add_prefix("q")
+    assert "skipping" not in autotune.load(answers.assign(league=["A", "N"] * 15), 2).reading
+
+
 def test_ordinary_values_are_not_taken_for_codes():
     rng = np.random.default_rng(0)
     for values in rng.integers(-1, 2, (40, 30)), rng.integers(-9, 10, (40, 30)), rng.poisson(2, (90, 300)):
