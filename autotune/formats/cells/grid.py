@@ -133,24 +133,36 @@ def _check_size(rows: int, cells: int, letters: int, place: str) -> None:
 
 
 def _batches(source: Source, delimiter: str, quote: str, width: int) -> Iterator[Batch]:
-    """Text with no quotes or comments is split at once, which is several times quicker than line by line."""
-    pieces, special = source.pieces(), quote + "#" if delimiter else "\"'#%"
+    pieces = source.pieces()
     for first, piece in pieces:
         if not piece.strip(" \t\n" + delimiter):
             continue
-        if not any(sign in piece for sign in special):
-            lines = pc.split_pattern(pa.array([piece]), "\n").values
-            split = pc.split_pattern(lines, delimiter) if delimiter else _words(lines)
-            yield np.arange(first, first + len(lines)), split
+        if (rows := _split_at_once(piece, delimiter, quote)) is not None:
+            yield np.arange(first, first + len(rows)), rows
         elif delimiter:
-            rows = _delimited(first, deque(piece.split("\n")), pieces, delimiter, quote, source)
-            yield batch_of(row for row in rows if not _is_comment(row[1], width))
+            split = _delimited(first, deque(piece.split("\n")), pieces, delimiter, quote, source)
+            yield batch_of(row for row in split if not _is_comment(row[1], width))
         else:
             yield batch_of((number, _spaced(line)) for number, line in enumerate(piece.split("\n"), first))
 
 
-def _words(lines: pa.Array) -> pa.ListArray:
-    return pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+def _split_at_once(piece: str, delimiter: str, quote: str) -> pa.ListArray | None:
+    """Several times quicker than line by line. It takes no comments, and quotes on whole cells only."""
+    if any(sign in piece for sign in ("#" if delimiter else "#%'")):
+        return None
+    lines = pc.split_pattern(pa.array([piece]), "\n").values
+    rows = (
+        pc.split_pattern(lines, delimiter)
+        if delimiter
+        else pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+    )
+    if quote not in piece:
+        return rows
+    cells = rows.values
+    enclosed = pc.and_(pc.starts_with(cells, quote), pc.ends_with(cells, quote))
+    if 2 * pc.and_(enclosed, pc.not_equal(cells, quote)).true_count != piece.count(quote):
+        return None
+    return pa.ListArray.from_arrays(rows.offsets, pc.utf8_trim(cells, quote))
 
 
 def _spaced(line: str) -> list[str]:

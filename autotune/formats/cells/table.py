@@ -15,6 +15,7 @@ from autotune.formats.cells.numerals import matches, plain_numbers
 from autotune.text import quoted
 
 ALL = slice(None)
+PLAIN = r"-?(0|[1-9]\d*)({}\d+)?(e[+-]?\d+)?"
 MANY_COLUMNS = 32  # from this many on, a DataFrame's columns are converted together
 
 
@@ -28,25 +29,25 @@ class GridCells:
     def index(self) -> pd.Index:
         return pd.RangeIndex(len(self.rows))
 
-    def plain(self, decimal: str | None) -> np.ndarray:
-        """Which columns seem, from a sample, to hold numbers that need no closer look: no 007, or 1.200."""
+    def plain(self, decimal: str | None) -> dict[str, np.ndarray]:
+        """By their decimal mark, the columns whose sample needs no closer look: it has no 007, or 1.200."""
         rows = self.rows[:: -(-len(self.rows) // sample_height(len(self.columns)))]
         sample = self.grid.take(rows, self.columns)
-        plain, short, three = (
-            matches(sample, f"^({pattern})$").reshape(len(rows), -1)
-            for pattern in (
-                r"(-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?|NA)?",
-                r"-?\d{0,3}|NA",
-                r"-?[1-9]\d{0,2}\.\d{3}",
-            )
+        point, comma, short, three = (
+            matches(sample, f"^({pattern}|NA|)$").reshape(len(rows), -1)
+            for pattern in (PLAIN.format(r"\."), PLAIN.format(","), r"-?\d{1,3}", r"-?[1-9]\d{0,2}[.,]\d{3}")
         )
         commas = decimal == "," or self.grid.delimiter == ";" or matches(sample, r"^\W*[\d.]+,\d").any()
-        two_ways = (short | three).all(axis=0) & three.any(axis=0) & (short.any(axis=0) | commas)
-        return np.asarray(plain.all(axis=0) & ~two_ways)
+        two_ways = (short | three).all(axis=0) & ~short.all(axis=0) & (short.any(axis=0) | commas)
+        point, comma = point.all(axis=0) & ~two_ways, comma.all(axis=0) & ~two_ways
+        return {".": np.flatnonzero(point), ",": np.flatnonzero(comma & ~point)}
 
-    def numbers(self, columns: np.ndarray) -> np.ndarray | None:
+    def numbers(self, columns: np.ndarray, mark: str) -> np.ndarray | None:
         """A row for each column, if all their cells are plain."""
-        values = plain_numbers(self.grid.take(self.rows, self.columns[columns]))
+        cells = self.grid.take(self.rows, self.columns[columns])
+        if mark == ",":  # a point, which may mark thousands, must fail
+            cells = pc.replace_substring(pc.replace_substring(cells, ".", "!"), ",", ".")
+        values = plain_numbers(cells)
         return None if values is None else values.reshape(len(self.rows), -1).T
 
     def text(self, columns: Any) -> pa.Array:
@@ -73,10 +74,10 @@ class FrameCells:
     def dtypes(self) -> list[Any]:
         return self.typed.dtypes.tolist()
 
-    def plain(self, decimal: str | None) -> np.ndarray:
-        return np.array([dtype.kind in "biuf" for dtype in self.dtypes])
+    def plain(self, decimal: str | None) -> dict[str, np.ndarray]:
+        return {"": np.flatnonzero([dtype.kind in "biuf" for dtype in self.dtypes])}
 
-    def numbers(self, columns: np.ndarray) -> np.ndarray:
+    def numbers(self, columns: np.ndarray, mark: str) -> np.ndarray:
         return self.typed.iloc[:, columns].to_numpy(np.float64, na_value=np.nan).T
 
     def text(self, columns: Any) -> pa.Array:

@@ -41,8 +41,18 @@ class TextBlock:
         """Which cells match in full, in upper or lower case."""
         return matches(self.words, f"^({pattern})$")[self.ids]
 
+    def all_match(self, pattern: str) -> list[bool]:
+        """For each column. Its first cell clears most."""
+        if not matches(self.words.take(self.ids[:, 0]), f"^({pattern})$").any():
+            return [False] * len(self.ids)
+        return np.asarray(self.matching(pattern).all(axis=1)).tolist()
+
+    @cached_property
+    def lower(self) -> pa.Array:
+        return pc.utf8_lower(self.words)
+
     def among(self, words: tuple[str, ...]) -> np.ndarray:
-        found = pc.is_in(pc.utf8_lower(self.words), pa.array(words, self.words.type))
+        found = pc.is_in(self.lower, pa.array(words, self.words.type))
         return found.to_numpy(zero_copy_only=False)[self.ids]
 
     @cached_property
@@ -57,7 +67,7 @@ class TextBlock:
 
     @cached_property
     def dates(self) -> list[bool]:
-        return np.asarray(self.matching(f"{DATE}|na|").all(axis=1)).tolist()
+        return self.all_match(f"{DATE}|na|")
 
     def codes(self, options: ReadOptions) -> np.ndarray:
         """Each column's categories, numbered as they first appear, and NaN in the gaps."""

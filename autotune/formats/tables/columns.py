@@ -77,16 +77,18 @@ class Column:
 
 def parse_columns(table: Table, options: ReadOptions) -> list[Column]:
     """Words among `options.codes` are gaps. Numbers among them stay for now, since an ID may be one."""
-    plain, columns = table.cells.plain(options.decimal), list[Column]()
-    for part in _blocks(np.flatnonzero(plain), table.height):
-        columns += _from_numbers(table, part)
+    columns: list[Column] = []
+
+    def unread() -> np.ndarray:
+        return np.delete(np.arange(len(table.names)), [column.position for column in columns])
+
+    for mark, plain in table.cells.plain(options.decimal).items():
+        for part in _blocks(plain, table.height):
+            columns += _from_numbers(table, part, mark)
     if isinstance(table.cells, FrameCells):
-        columns += filter(
-            None, (_from_vectors(table, table.cells, at) for at in np.flatnonzero(~plain).tolist())
-        )
-    rest = np.delete(np.arange(len(plain)), [column.position for column in columns])
+        columns += filter(None, [_from_vectors(table, table.cells, at) for at in unread().tolist()])
     gaps = (*NO_NUMBER, *(code for code in options.codes if as_number(code) is None))
-    for part in _blocks(rest, table.height):
+    for part in _blocks(unread(), table.height):
         columns += _from_text(table, part, gaps)
     _settle_marks(columns, options.decimal)
     return sorted(columns, key=lambda column: column.position)
@@ -97,9 +99,9 @@ def _blocks(columns: np.ndarray, height: int) -> Iterator[np.ndarray]:
     return (columns[start : start + step] for start in range(0, len(columns), step))
 
 
-def _from_numbers(table: Table, positions: np.ndarray) -> Iterator[Column]:
+def _from_numbers(table: Table, positions: np.ndarray, mark: str) -> Iterator[Column]:
     """Those of the columns that need no closer look. A rare fraction, such as 1.200, escapes a sample."""
-    if (values := table.cells.numbers(positions)) is None:
+    if (values := table.cells.numbers(positions, mark)) is None:
         return
     values, dtypes = _compact(values), table.cells.dtypes if isinstance(table.cells, FrameCells) else None
     shares, empty = _fractions(values), np.isnan(values[:, 0])
@@ -107,7 +109,7 @@ def _from_numbers(table: Table, positions: np.ndarray) -> Iterator[Column]:
     for at, position in enumerate(positions.tolist()):
         column = Column(table, position, Kind.EMPTY if empty[at] else Kind.NUMBER, values[at], shares[at] > 0)
         if dtypes is None:
-            column.mark = "." if shares[at] else None
+            column.mark = mark if shares[at] else None
         elif dtypes[position].kind == "b":
             column.kind = Kind.CATEGORY
         if dtypes or not 0 < shares[at] < 0.25:
@@ -128,7 +130,7 @@ def _from_text(table: Table, positions: np.ndarray, no_number: tuple[str, ...]) 
     two_ways = (not_point == not_comma) & (np.fmax(point, comma) > np.fmin(point, comma)).any(axis=1)
     truths = block.among(("true", "yes"))
     boolean = (truths | gaps | block.among(("false", "no"))).all(axis=1).tolist()
-    bits = block.matching(f"[01]{{{BIT_STRING},}}").all(axis=1).tolist()
+    bits = block.all_match(f"[01]{{{BIT_STRING},}}")
     facts = zip(positions.tolist(), _compact(values), _fractions(values), strict=True)
     for at, (position, numbers, fractions) in enumerate(facts):
         column = Column(table, position, Kind.NUMBER, numbers, fractions > 0, block, at)

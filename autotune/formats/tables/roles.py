@@ -66,9 +66,9 @@ def find_label_column(table: Table, columns: list[Column], options: ReadOptions)
 def labels_of(table: Table, label_column: int | None) -> list[Any] | None:
     if label_column is None:
         return table.index.tolist() if table.has_index else None
-    cells = table.cells.frame(ALL, [label_column]).iloc[:, 0]
     if not isinstance(table.cells, FrameCells):
-        return cells.tolist()
+        return table.cells.text([label_column]).to_numpy(zero_copy_only=False).tolist()
+    cells = table.cells.frame(ALL, [label_column]).iloc[:, 0]
     labels = cells.astype(object).where(cells.notna(), "").tolist()
     return [str(label) for label in labels] if table.is_file else labels
 
