@@ -73,6 +73,9 @@ def _pair(a: Entry, b: Entry, measures: Measures) -> tuple[Any, ...]:
 
     leads, losses = lead(measures.ranked(runs)), instance_means(runs, "loss")
     test, percents = statistics.signed_ranks(leads), lead(instance_means(runs, "percent"))
+    log_speedups = leads if measures.timed else _log_speedups(a, b, measures)
+    if measures.timed and (runs.loss < 0).any():  # an irace runner's costs, which are no times
+        log_speedups = np.zeros(0)
     return (
         *(a.budget.label, a.name, b.name),
         *(test.p, test.rank_biserial, test.wins, test.ties, test.losses, a.runs_as(b)),
@@ -80,7 +83,7 @@ def _pair(a: Entry, b: Entry, measures: Measures) -> tuple[Any, ...]:
         np.median(percents) if len(percents) else math.nan,
         *statistics.estimate(lead(losses)),
         *statistics.estimate(lead(instance_means(runs))),
-        *np.exp(statistics.estimate(leads if measures.timed else _log_speedups(a, b, measures))),
+        *np.exp(statistics.estimate(log_speedups)),
     )
 
 

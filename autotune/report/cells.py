@@ -73,7 +73,7 @@ def entry_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
 
 def pair_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
     def cells(row: Any) -> list[str]:
-        if measures.timed:
+        if measures.timed and not math.isnan(row.speedup):
             effect = with_interval(row.speedup, row.speedup_low, row.speedup_high)
         else:
             effect = with_interval(row.saving, row.saving_low, row.saving_high)

@@ -155,7 +155,7 @@ def _ratio(row: Any) -> str:
 
 
 def _speed(row: Any, measures: Measures) -> str:
-    if measures.timed:
+    if measures.timed and not math.isnan(row.speedup):
         return f'The speed-up of "{row.a}" is {_ratio(row)}.'
     if _few(row):
         return ""

@@ -323,3 +323,21 @@ def test_the_options_of_irace_3_and_forbidden_starts(scenario, tmp_path, caplog)
     )
     for low, high, share in (map(float, call[4:]) for call in calls):
         assert low < high and round(share, 2) == share and not (share > 0.5 and low == 1)
+
+
+@pytest.mark.parametrize(
+    ("answer", "losses"),
+    [
+        ('[ $6 = 1 ] && echo "6 6" || echo "100 10"', [6, 100]),
+        ('[ $6 = 1 ] && echo "1000 1"', [1000, 1000]),
+        ('echo "-$((20 / $6)) 3"', [-20, -10]),
+    ],
+)
+def test_a_comparison_keeps_a_runners_own_costs(scenario, tmp_path, undrawn, answer, losses):
+    path = scenario("maxTime = 99; boundMax = 10", answer, X)
+    entries = [f"{path}:x={x}" for x in (1, 2)]
+    comparison = autotune.compare(
+        tmp_path / "test/c", entries=entries, time=10, seeds=1, out=tmp_path / "out"
+    )
+    assert list(-comparison.runs.value) == losses
+    assert comparison.pairs.speedup.isna()[0] == (losses[0] < 0)

@@ -18,7 +18,7 @@ from autotune.execution.external.processes import Stopwatch
 from autotune.execution.instances import AnyInstance
 
 GRACE_SHARE, GRACE_SECONDS = 0.2, 0.05  # of its budget, and these on top, by which a run may be late
-START_UP_MARGIN = 1.5  # by which one start-up may be slower than another
+START_UP_MARGIN = 1.25  # by which one start-up may be slower than another
 NO_TIME = 0.001  # seconds of the run that measures a start-up
 PROBE_SEED = 0  # no scored run has it
 HARMLESS_PAUSE = 0.05  # of a run's time
@@ -43,7 +43,7 @@ class ExternalSolver:
 
     def run(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Outcome:
         card = self.card
-        for _ in range(2):  # the first may have been late by a cold cache, or by compiling
+        for again in False, True:  # the first may have been late by a cold cache, or by compiling
             outcome, stopwatch = self._undisturbed(instance, params, budget, seed)
             if isinstance(outcome, SolverError):
                 raise outcome
@@ -54,7 +54,7 @@ class ExternalSolver:
             if card.runner:  # its bound may have any unit, so only a time that it reports can pass that
                 seconds = 0 if outcome.seconds == stopwatch.taken else outcome.seconds
             elif overran(seconds, budget):
-                seconds -= START_UP_MARGIN * self._start_up(instance, budget)
+                seconds -= START_UP_MARGIN * self._start_up(instance, budget, again)
             if not overran(seconds, budget):
                 return replace(outcome, time_to_best=max(seconds, budget.time or 0))
             took = f"it took {outcome.seconds:.3g} s of a budget of {budget.time:g} s"
@@ -72,14 +72,15 @@ class ExternalSolver:
                 break
         return result, stopwatch
 
-    def _start_up(self, instance: AnyInstance, budget: Budget) -> float:
-        """What the defaults take when they are given no time.
+    def _start_up(self, instance: AnyInstance, budget: Budget, again: bool) -> float:
+        """What the defaults take when they are given no time. `again` measures it under the present load.
 
         A solver that ignores its time takes as long. So a start-up that matters counts only if a longer
         run shows it to come on top of the solver's time.
         """
         solver, probe = (self.card.path, self.card.digest), partial(self._probe, instance, budget)
-        if (key := (*solver, instance.fingerprint)) not in _start_ups:
+        key = (*solver, instance.fingerprint)
+        if key not in _start_ups or (again and _keeps_time.get(solver)):
             brief = probe(NO_TIME)
             seconds = brief.taken - brief.waited
             if seconds > GRACE_SECONDS and solver not in _keeps_time:
