@@ -11,6 +11,7 @@ from autotune.formats.cells.words import MISSING
 from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source, open_source
 
+IRACES_MISSING = ("NA", "<NA>")  # in its table, "" and nan may be choices
 IRACES_OWN = re.compile(r"\.[A-Z]+\.")  # columns such as .ID., in a table that irace wrote
 
 
@@ -64,7 +65,7 @@ def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]
             {
                 name: x
                 for name, x, skip in zip(table.names, cells, own, strict=True)
-                if not skip and x.lower() not in MISSING
+                if not skip and not (x in IRACES_MISSING if as_written else x.lower() in MISSING)
             },
         )
         for row, cells in enumerate(plain_rows(table, options, names=as_written, gaps=()))

@@ -335,9 +335,14 @@ def test_the_options_of_irace_3_and_forbidden_starts(scenario, tmp_path, caplog)
 )
 def test_a_comparison_keeps_a_runners_own_costs(scenario, tmp_path, undrawn, answer, losses):
     path = scenario("maxTime = 99; boundMax = 10", answer, X)
-    entries = [f"{path}:x={x}" for x in (1, 2)]
+    entries = [f"target-runner:x={x}" for x in (1, 2)]
     comparison = autotune.compare(
-        tmp_path / "test/c", entries=entries, time=10, seeds=1, out=tmp_path / "out"
+        tmp_path / "test/c", entries=entries, card=path, time=10, seeds=1, out=tmp_path / "out"
     )
     assert list(-comparison.runs.value) == losses
     assert comparison.pairs.speedup.isna()[0] == (losses[0] < 0)
+
+
+def test_only_na_is_missing_in_iraces_table(tmp_path):
+    (tmp_path / "starts.txt").write_text('a b c d\n"" nan NA <NA>\n')
+    assert read_configurations(tmp_path / "starts.txt")[0][1] == {"a": "", "b": "nan"}
