@@ -339,7 +339,7 @@ def test_a_comparison_keeps_a_runners_own_costs(scenario, tmp_path, undrawn, ans
     comparison = autotune.compare(
         tmp_path / "test/c", entries=entries, card=path, time=10, seeds=1, out=tmp_path / "out"
     )
-    assert list(-comparison.runs.value) == losses
+    assert list(comparison.runs.value) == losses
     assert comparison.pairs.speedup.isna()[0] == (losses[0] < 0)
 
 
