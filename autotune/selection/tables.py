@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from autotune.errors import InputError
+from autotune.formats.cells.words import FORMULA_ERROR
 from autotune.formats.options import ReadOptions
 from autotune.selection.feature_selector import Row, Value, as_value
 from autotune.text import listed
@@ -63,7 +64,10 @@ class InstanceTable:
         if not (texts := [k for k, value in enumerate(values) if isinstance(value, str)]):
             return values
         marked = [k for k in texts if MARKED_NUMBER.fullmatch(str(values[k]))]
-        if marked or len({value for value in values if isinstance(value, float)}) > MEASURED:
+        stray = (len(texts) == 1 and len(set(values)) > 4) or any(
+            re.match(FORMULA_ERROR, str(values[k])) for k in texts
+        )
+        if marked or stray or len({value for value in values if isinstance(value, float)}) > MEASURED:
             first = (marked or texts)[0]
             raise InputError(
                 f'{self.place}: {column} of {names[first]} is "{values[first]}". '

@@ -133,3 +133,10 @@ def test_groups_that_may_be_shifted_are_refused(tmp_path, content):
 def test_a_bonus_may_have_a_header_and_decimal_commas(tmp_path):
     result = autotune.solve(SITES, 2, bonus=saved(tmp_path, "score\n0\n0\n90,5\n0\n0\n0\n"))
     assert (result.indices, result.value) == ([2, 5], 12.5 + 90.5)
+
+
+@pytest.mark.parametrize("cell", ["about 3", "#DIV/0!"])
+def test_a_stray_word_does_not_make_a_feature_a_category(tmp_path, cell):
+    table = read_table(saved(tmp_path, f"instance,size\na,1\nb,2\nc,{cell}\nd,4\ne,5\n"), "features")
+    with pytest.raises(autotune.InputError, match=f'size of c is "{cell}"'):
+        table.features_of(list("abcde"))
