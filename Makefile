@@ -28,7 +28,6 @@ demo: .venv/installed
 portfolio: .venv/installed
 	$(BIN)/autotune build studies/shipped/*.toml --out build/portfolio --jobs $(JOBS)
 	cp build/portfolio/portfolio.json studies/
-	cp build/portfolio/scores.csv.xz benchmarks/portfolio/
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from autotune.formats.loading import load
     from autotune.problem.instance import Instance
     from autotune.report.comparison import Comparison
+    from autotune.selection.choose import Recommendation
     from autotune.selection.portfolio import Portfolio
-    from autotune.selection.selector import Recommendation
     from autotune.tuning.model.sampler import GaussianProcessSampler
 
 __all__ = [
@@ -46,7 +46,7 @@ _HOMES = {
     "InputError": "errors",
     "Instance": "problem.instance",
     "Portfolio": "selection.portfolio",
-    "Recommendation": "selection.selector",
+    "Recommendation": "selection.choose",
     "Result": "algorithms.run.result",
     "Score": "api.scoring",
     "Solver": "api.own_solver",

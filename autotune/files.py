@@ -62,6 +62,8 @@ def check_format(table: dict[str, Any], newest: int, place: object) -> int:
 
 
 def make_folder(folder: Path) -> None:
+    if len(folder.parts) > 1 and re.fullmatch(r"\w[\w+.-]+:", folder.parts[0]) and not folder.exists():
+        raise InputError(f"{folder.parts[0]}//... is an address. Give a folder, for the results' files.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

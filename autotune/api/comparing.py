@@ -147,7 +147,7 @@ def compare(
         each.fingerprint for each in (*(earlier.cases if earlier else ()), *(study.train if study else ()))
     }
     instances = [as_recorded(each, recorded) for each in instances]
-    experiment = asked.plan(instances, revisions := Revisions(home))
+    experiment = asked.plan(instances, revisions := Revisions(home), earlier)
     seeds = len(experiment.cases[0].seeds)
     flags = without_none(card=card, best_known=best_known, seeds=seeds, ablation=ablation, out=out)
     flags |= ({"jobs": jobs} if jobs != 1 else {}) | ({} if study else without_none(objective=objective))

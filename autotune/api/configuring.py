@@ -1,6 +1,7 @@
 """Which solver `solve` runs, and with what settings."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget
@@ -11,9 +12,9 @@ from autotune.errors import InputError
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.remainder import Remainder
 from autotune.problem.sparse import Sparse
-from autotune.selection.features import dimensions, sample_features
+from autotune.selection.choose import Query, choose, usual_card
+from autotune.selection.features import sample_features
 from autotune.selection.portfolio import Portfolio, open_portfolio
-from autotune.selection.selector import Question, choose, usual_card
 
 NEEDS = {
     "include": "--include, --extend or --bonus",
@@ -44,18 +45,17 @@ def configure(
         settings, source, reason = card.paper, "paper", ""
     else:
         solver = named.name if named else None
-        question = Question(
-            sample_features(instance),
+        query = Query(
+            replace(sample_features(instance), quotas="quota" in needs),
             instance.objective,
             budget,
             solver,
             needs,
             params.keys(),
             cards,
-            dimensions(instance),
             isinstance(instance.distances, Sparse),
         )
-        choice = choose(portfolios, question)
+        choice = choose(portfolios, query)
         card = named or find_card(choice.solver, cards)
         settings, source = (card.paper, "paper") if paper else (choice.params, choice.source)
         reason = choice.reason

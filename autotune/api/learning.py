@@ -7,7 +7,7 @@ from typing import Any
 from autotune.api.arguments import PathLike
 from autotune.errors import InputError, whole_number
 from autotune.files import make_folder
-from autotune.selection.learning import learn_selector, read_costs, take_folds
+from autotune.selection.learning import learn_portfolio, read_costs, take_folds
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.selection.tables import read_table
 from autotune.tuning.study.database import FILE as STUDY
@@ -73,7 +73,7 @@ def learn(
     rows = described.features_of(names)
     fold_of = take_folds(rows, folds, described.place, seed)
     path = None if out is None else _free_place(Path(out))
-    portfolio = Portfolio(selector=learn_selector(table.columns, rows, matrix, fold_of, seed, progress))
+    portfolio = learn_portfolio(table.columns, rows, matrix, fold_of, seed, progress)
     if path:
         portfolio.save(path)
     found = portfolio.validation
@@ -92,7 +92,7 @@ def _free_place(folder: Path) -> Path:
     """Only what `learn` wrote is written over."""
     if (folder / STUDY).exists():
         raise InputError(f"{folder} holds a study, whose portfolio would be lost. Give another folder.")
-    if (folder / FILE).exists() and ((old := open_portfolio(folder)).members or old.rule_sets):
+    if (folder / FILE).exists() and open_portfolio(folder).best:
         raise InputError(f"{folder} holds tuned settings, which would be lost. Give another folder.")
     make_folder(folder)
     return folder / FILE

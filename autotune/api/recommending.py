@@ -12,10 +12,10 @@ from autotune.errors import InputError
 from autotune.formats.options import check_reading
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, find_objective
 from autotune.problem.sparse import Sparse, is_sparse
-from autotune.selection.any_problem import by_features, for_all_instances, is_for_any_problem
-from autotune.selection.features import DENSE, Features, dimensions, sample_features
-from autotune.selection.portfolio import open_portfolios
-from autotune.selection.selector import Question, Recommendation, choose
+from autotune.selection.choose import Query, Recommendation, choose
+from autotune.selection.features import DENSE, UNREAD, Features, sample_features
+from autotune.selection.portfolio import Portfolio, open_portfolios
+from autotune.text import listed
 
 
 def recommend(
@@ -27,6 +27,7 @@ def recommend(
     density: float | None = None,
     features: Mapping[str, Any] | None = None,
     time: float = 1.0,
+    solver: str | None = None,
     portfolio: Portfolios = None,
     card: PathLike | Iterable[PathLike] = (),
     **reading: Any,
@@ -49,6 +50,8 @@ def recommend(
         A missing one may be left out.
     time : float, default 1.0
         The seconds that the solver will have.
+    solver : str, optional
+        Give this solver's settings, in place of choosing one.
     portfolio : Portfolio or path, or a list of them, optional
         In place of the shipped one; `[mine, "shipped"]` extends that.
     card : path or list of paths, optional
@@ -76,15 +79,25 @@ def recommend(
             raise InputError(
                 "The features stand for the instance. Leave out the input, -n, -m and --density."
             )
-        return by_features(known, features)
-    if objective in (None, *OUTPUTS) and all(map(is_for_any_problem, known)):
-        return for_all_instances(known[0], budget)
+        if not (known := [each for each in known if each.own_features]):
+            raise InputError(
+                "The portfolio was not trained on features. Give --portfolio the folder of `autotune learn`, "
+                "or of a study that was tuned with --features FILE; or leave --feature out."
+            )
+    if features is not None or (objective in (None, *OUTPUTS) and all(map(_is_for_any_problem, known))):
+        first = next((each.members[0] for each in known if each.members), None)
+        if first and first.source == "learned" and features is None:
+            names = listed([each.name for each in first.ranges])
+            raise InputError(f"The portfolio chooses by features. Give --feature KEY=VALUE for {names}.")
+        given = {} if features is None else dict(features.items())
+        objective = first.objective if first else "cost"
+        return choose(known, Query(UNREAD, objective, budget, solver, own_features=given))
     cards = read_cards(card)
     needs: tuple[str, ...] = ()
-    axes, sparse = None, False
+    sparse = False
     if data is None:
-        if given := [key for key, value in reading.items() if value is not None]:
-            raise InputError(f"{given[0]} says how to read an input, and there is none. Leave it out.")
+        if flags := [key for key, value in reading.items() if value is not None]:
+            raise InputError(f"{flags[0]} says how to read an input, and there is none. Leave it out.")
         measured, objective = _described(n, m, density), objective or DEFAULT_OBJECTIVE
         find_objective(objective)
         sparse = is_sparse(int(n or 0), (density or 0) * math.comb(int(n or 0), 2)) and (density or 0) < DENSE
@@ -95,11 +108,14 @@ def recommend(
 
         instance = load(data, m, objective, **reading)
         measured, objective = sample_features(instance), instance.objective
-        axes, sparse = dimensions(instance), isinstance(instance.distances, Sparse)
+        sparse = isinstance(instance.distances, Sparse)
         needs = ("lazy",) if instance.distances.lazy else ()
-    return choose(
-        known, Question(measured, objective, budget, needs=needs, cards=cards, dimensions=axes, sparse=sparse)
-    )
+    return choose(known, Query(measured, objective, budget, solver, needs, cards=cards, sparse=sparse))
+
+
+def _is_for_any_problem(portfolio: Portfolio) -> bool:
+    """Then no instance is read."""
+    return bool(portfolio.members) and all(each.objective in OUTPUTS for each in portfolio.members)
 
 
 def _described(n: Any, m: Any, density: Any) -> Features:

@@ -9,7 +9,7 @@ from autotune.api.own_solver import Solver, card_of
 from autotune.errors import InputError
 from autotune.execution.executors import open_executor
 from autotune.formats.options import check_reading
-from autotune.selection.portfolio import Portfolio, open_portfolio
+from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.tuning.study.irace_study import read_irace_study
 from autotune.tuning.study.scenario import read_scenario
 
@@ -40,6 +40,7 @@ def tune(
     scheduler: str | None = None,
     queue_options: Mapping[str, Any] | None = None,
     portfolio: Portfolio | PathLike | None = None,
+    keep_runs: bool = False,
     sampler: "BaseSampler | str | None" = None,
     progress: bool = True,
     **reading: Any,
@@ -62,14 +63,14 @@ def tune(
     m, objective, **reading
         How to read the instances, as for `load`.
     time, iterations : number or list of numbers, optional
-        The budget of a run; 0.1 s by default. Each of several budgets is tuned for apart. With
+        The budget of a run; 0.1 s by default. With several, settings may vary with the budget. With
         `output = "time"`, `time` is the cutoff, and must be given.
     runs : int, default 1000
         All solver runs together.
     total_time : float, optional
         The seconds of all runs together. With it, `runs` has no default, and the first limit ends the study.
     equal : bool, default False
-        Give each solver, at each budget, the same number of runs. Otherwise the promising ones get more.
+        Give each solver the same number of runs. Otherwise the promising ones get more.
     seed : int, default 0
     jobs : int, default 1
         Runs at a time; -1 is one for each core.
@@ -78,8 +79,8 @@ def tune(
     start : path or list of dict, optional
         Configurations to begin with. A file is a table in irace's format, CSV or JSON.
     features : path or DataFrame, optional
-        A row of your own features for each training instance. Groups of instances that want different
-        settings then get them, and `recommend(features=...)` chooses.
+        A row of your own features for each training instance. Settings may then vary with those, in place
+        of n, m and density, and `recommend(features=...)` chooses.
     scheduler : str, optional
         Where to run: the batch queue "slurm", "pbs", "sge" or "lsf", which gets `jobs` jobs; or the
         address of a Dask cluster.
@@ -87,9 +88,12 @@ def tune(
         dask-jobqueue's keywords for those jobs, such as `queue`, `walltime`, `memory` and `cores`.
     portfolio : Portfolio or path, optional
         Configurations to start from, in place of the shipped portfolio's. "none" starts from the defaults.
+    keep_runs : bool, default False
+        Resume, though your solver's code was edited. Give it if the edit changes no result, as when it
+        fixes a crash. The runs that failed are made again.
     sampler : optuna.samplers.BaseSampler or str, default "gp"
         What proposes configurations: a sampler, "gp" (`GaussianProcessSampler`), "tpe", "random", or
-        "module:Class". With several solvers or budgets, each further one gets a copy.
+        "module:Class". With several solvers, each further one gets a copy.
     progress : bool, default True
         Show a progress bar.
 
@@ -121,12 +125,13 @@ def tune(
         test=test,
         start=start,
         features=features,
+        keep_runs=keep_runs or None,
     )
     check_reading(tune, reading)
     reading = without_none(m=m, **reading)
     warm = (
         Portfolio()
-        if portfolio == NO_PORTFOLIO and not Path(NO_PORTFOLIO).exists()
+        if str(portfolio) == NO_PORTFOLIO and not Path(NO_PORTFOLIO, FILE).exists()
         else open_portfolio(portfolio)
     )
     parallel, queue = 1, None

@@ -1,126 +1,209 @@
-"""Following a plan: tune each solver, add members where they are needed, and run them all."""
+"""A build: each plan's studies, and then the selector among their winners."""
 
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from autotune.building.hydra import complementary, weakest_niche
-from autotune.building.matrix import PerformanceMatrix
-from autotune.building.plan import HydraRound, Pass, Plan
+from autotune.building.migration import earlier_results
+from autotune.building.plan import Plan, Start, Study, read_plan
+from autotune.building.problems import Problem
 from autotune.catalog.lookup import find_card
-from autotune.catalog.space import Params
+from autotune.errors import InputError
 from autotune.execution.executors import Executor
+from autotune.execution.runs import progress_bar
+from autotune.execution.score import checkpoints, shortfalls
 from autotune.execution.store import RunStore, open_store
 from autotune.files import make_folder
-from autotune.problem.instance import Instance
-from autotune.selection.features import Features, describe
-from autotune.selection.portfolio import Member, Portfolio
-from autotune.tuning.study.scenario import read_scenario
+from autotune.selection.candidate import Candidate
+from autotune.selection.features import Range, ranges_in, trained_ranges
+from autotune.selection.portfolio import FILE, Portfolio
+from autotune.selection.slopes import TERMS, Line, Slopes, on_scale
+from autotune.tuning.results import as_scores, log_costs
+from autotune.tuning.study.database import FILE as STUDY_FILE
+from autotune.tuning.study.scenario import Scenario
 from autotune.tuning.tuner import run_study
 
 # First seeds, apart from each other and from those of study files.
-TRAIN_SEEDS, NICHE_SEEDS, MATRIX_SEEDS = 3_000_000, 4_000_000, 5_000_000
-WARM_STARTS = 2  # members from which a round starts
+STUDY_SEEDS, SELECTOR_SEEDS, SET_SEEDS = 3_000_000, 5_000_000, 100_000
+SEEDS = range(2, 4)  # of each candidate on each of the selector's instances
+EASY_SHARE = 0.1  # of a study's instances, at most
+MAX_DRAWS = 30  # for each instance that a study needs
 
 
-@dataclass(frozen=True)
-class BuildResult:
-    plan: Plan
-    members: list[Member]
-    features: list[Features]
-    table: pd.DataFrame  # as from PerformanceMatrix.table
-    tuning_runs: int
-
-
-def build(plan: Plan, folder: Path, executor: Executor) -> BuildResult:
-    make_folder(folder)
-    with open_store(folder, keeps_subsets=False) as store:
-        return Builder(plan, folder, store, executor).build()
+def build_portfolio(paths: Sequence[Path], folder: Path, executor: Executor, start: Portfolio) -> Portfolio:
+    """What `start` has of a solver enters its studies, or stays where no plan has a study of that solver."""
+    plans = [read_plan(path) for path in paths]
+    names = [f"{plan.objective}/{study.name}" for plan in plans for study in plan.studies]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f'Two studies are called "{twice[0]}". Rename one.')
+    if (folder / STUDY_FILE).exists():
+        raise InputError(f"{folder} holds a study, whose portfolio would be lost. Give another folder.")
+    portfolio = start
+    for objective in dict.fromkeys(plan.objective for plan in plans):
+        warm = [*earlier_results(folder, objective), *start.members]
+        make_folder(own := folder / objective)
+        with open_store(own, keeps_subsets=False) as store:
+            builder = Builder([each for each in plans if each.objective == objective], own, store, executor)
+            portfolio = _merged(portfolio, builder.build(warm), objective)
+    portfolio.save(folder / FILE)
+    return portfolio
 
 
 class Builder:
-    """Whatever is decided during a build is decided on even seeds, which leaves the odd ones to judge it."""
+    """For the plans of one objective."""
 
-    def __init__(self, plan: Plan, folder: Path, store: RunStore, executor: Executor) -> None:
-        self.plan, self._folder, self._executor = plan, folder, executor
-        self.matrix = PerformanceMatrix(plan.draw(plan.instances, MATRIX_SEEDS), plan.times, store, executor)
-        self.features = [describe(instance) for instance in self.matrix.instances]
-        self.members: list[Member] = []
-        self.tuning_runs = 0
-        self._visits = np.zeros(len(plan.instances))
+    def __init__(self, plans: list[Plan], folder: Path, store: RunStore, executor: Executor) -> None:
+        self._plans, self._folder, self._store, self._executor = plans, folder, store, executor
+        self._objective = plans[0].objective
 
-    def build(self) -> BuildResult:
-        plan = self.plan
-        train = plan.draw(plan.train, TRAIN_SEEDS)
-        self.members = [self._tune_solver(solver, train) for solver in plan.solvers]
-        self.matrix.run(self.members, plan.screening, 0)
-        for number, each in enumerate(plan.rounds, 1):
-            self._add_member(number, each)
-        papers = [self._member(each, plan.tuning.time, find_card(each).paper) for each in plan.solvers]
-        kept = [each for each in papers if each.solver in plan.papers]
-        self.matrix.run(kept, plan.screening, 0)
-        self.matrix.run([*self.members, *papers], plan.screening, 1)
-        self.members += kept
-        for one in plan.passes:
-            self._make(one)
-        return BuildResult(plan, self.members, self.features, self.matrix.table(), self.tuning_runs)
+    def build(self, warm: list[Candidate]) -> Portfolio:
+        winners: dict[bool, list[Candidate]] = {True: [], False: []}
+        for plan in self._plans:
+            for (
+                name,
+                instances,
+            ) in plan.sets.items():  # a set's studies share its instances, which take memory
+                draw = cache(partial(Problem.draw, instances, plan.objective, first_seed=STUDY_SEEDS))
+                for study in (each for each in plan.studies if each.set == name):
+                    print(f"{plan.objective}: the study {study.name}", file=sys.stderr)
+                    problems = self._training(study, draw, listed=bool(instances.listed))
+                    winners[study.competes].append(self._winner(study, problems, warm))
+        portfolio = self._with_selector(winners[True])
+        runs = portfolio.runs + sum(each.runs for own in winners.values() for each in own)
+        return replace(portfolio, runs=runs, members=(*portfolio.members, *winners[False]))
 
-    def _tune_solver(self, solver: str, train: list[Instance]) -> Member:
-        tuning = self.plan.tuning
-        runs = tuning.most_runs if solver in tuning.long else tuning.runs
-        while True:
-            tuned = self._study(solver, solver, train, tuning.time, runs, [])
-            extended = tuned.runs > runs  # by the build that this one resumes
-            if 2 * runs > tuning.most_runs or (tuned.members[0].source == "tuned" and not extended):
-                return self._winner(solver, tuned)
-            runs *= 2
+    def _training(self, study: Study, draw: Callable[[int], Problem], listed: bool) -> list[Problem]:
+        """Those of a set that suit the solver. Few are easy, since on those all settings end alike."""
+        chosen, easy = list[Problem](), 0
+        for number in range(MAX_DRAWS * study.instances):
+            first = self._typed(study, (*study.starts, Start())[0], [problem := draw(number)])
+            if not problem.suits(first):
+                continue
+            if not listed and problem.easy_value(first, self._store, self._executor) is not None:
+                easy += 1
+                if easy > EASY_SHARE * study.instances and number < MAX_DRAWS * study.instances / 10:
+                    continue
+            chosen.append(problem)
+            if len(chosen) == study.instances:
+                return list({each.features.fingerprint: each for each in chosen}.values())
+        raise InputError(
+            f'Too few instances of the set "{study.set}" suit the study "{study.name}". Change one.'
+        )
 
-    def _add_member(self, number: int, step: HydraRound) -> None:
-        scores = self._scores(step.time)
-        positions = np.array([each.position for each in self.features])
-        niche = weakest_niche(scores.to_numpy(), self._visits, positions, step.niche)
-        self._visits[niche] += 1
-        twins = self.plan.draw(tuple(self.plan.instances[k] for k in niche), NICHE_SEEDS + 1000 * number)
-        same_solver = [member for member in self.members if member.solver == step.solver]
-        same_solver.sort(key=lambda member: scores[member.name][niche].mean())
-        warm = [member.params for member in same_solver[:WARM_STARTS]]
-        warm += [start.params for start in self.plan.starts if start.solver == step.solver]
-        name = f"{step.solver}-{number}"
-        found = self._winner(name, self._study(name, step.solver, twins, step.time, step.runs, warm))
-        if found.source == "tuned" and all(found.params != member.params for member in same_solver):
-            self.members.append(found)
-            self.matrix.run([found], self.plan.screening, 0)
+    def _winner(self, study: Study, problems: list[Problem], warm: list[Candidate]) -> Candidate:
+        budgets, folder = sorted({each.budget for each in problems}), self._folder / study.name
+        scenario = Scenario(
+            cards=[find_card(study.solver)],
+            objective=self._objective,
+            budgets=budgets,
+            runs=study.runs,
+            seed=0,
+            train=[each.instance for each in problems],
+            test=[],
+            reading={},
+            names_solvers=True,
+            budget_places=[budgets.index(each.budget) for each in problems],
+            options={each.features.fingerprint: each.options for each in problems},
+            traits=True,
+        )
+        starts = (*(self._typed(study, each, problems) for each in study.starts), *warm)
+        tuned = run_study(scenario, folder, self._executor, Portfolio(members=starts), progress=True)
+        named = {"name": study.name, "study": f"{self._objective}/{study.name}"}
+        return replace(tuned.members[0], runs=tuned.runs, within=_within(study), scores=(), **named)  # type: ignore[arg-type]
 
-    def _make(self, step: Pass) -> None:
-        scores = self._scores(None)
-        scores = scores[[self.plan.instances[k].n >= step.least_n for k in scores.index]]
-        names = None if step.best is None else complementary(scores, step.best)
-        entrants = [member for member in self.members if names is None or member.name in names]
-        for seed in step.seeds:
-            self.matrix.run(entrants, step.time, seed, step.least_n)
+    def _typed(self, study: Study, start: Start, problems: list[Problem]) -> Candidate:
+        """Its slopes level off past what the problems stand for."""
+        card = find_card(study.solver)
+        values, lines = card.defaults | start.params, []
+        reach = {x.name: x for x in trained_ranges([(each.features, each.budget) for each in problems])}
+        for name, slopes in start.slopes.items():
+            terms = tuple(replace(TERMS[key].within(reach[key]), slope=x) for key, x in slopes.items())
+            lines.append(Line(name, on_scale(card.space.parameters[name], values[name]), terms))
+        candidate = Candidate(card.name, self._objective, "preset", card.configure(start.params))
+        return replace(
+            candidate, slopes=Slopes(tuple(lines), values) if lines else None, within=_within(study)
+        )
 
-    def _scores(self, time: float | None) -> pd.DataFrame:
-        """Instances by members, at a budget, or for None at the longest one so far."""
-        table = self.matrix.table().query("seed % 2 == 0")
-        table = table[table["time"] == (time or table["time"].max())]
-        return table.pivot_table("score", "instance", "entrant")
+    def _with_selector(self, rivals: list[Candidate]) -> Portfolio:
+        """Each rival runs on fresh instances, wherever it may be chosen."""
+        draws = [
+            partial(Problem.draw, plan.sets[name], plan.objective, number, SELECTOR_SEEDS + SET_SEEDS * place)
+            for plan in self._plans
+            for place, (name, count) in enumerate(plan.selector.items())
+            for number in range(count if len(rivals) > 1 else 0)
+        ]
+        if not draws:
+            return Portfolio(members=tuple(rivals))
+        cases, rows = [], []
+        with progress_bar(f"{self._objective}: the selector", len(draws), unit="instance") as bar:
+            for problem in (draw() for draw in draws):
+                if not np.isnan(row := self._shortfalls(rivals, problem)).all():
+                    cases.append((problem.features, problem.budget))
+                    rows.append(row)
+                bar.update()
+        table = np.array(rows).reshape(-1, len(rivals))
+        counts = len(SEEDS) * ~np.isnan(table)
+        scores = as_scores(
+            [(k, budget) for k, (_, budget) in enumerate(cases)], log_costs(table).round(2), counts
+        )
+        members = []
+        for rival, own, ran in zip(rivals, scores, counts.T, strict=True):
+            ranges = _joined(rival.ranges, trained_ranges([cases[k] for k in np.flatnonzero(ran)]))
+            members.append(replace(rival, scores=own, ranges=ranges))
+        portfolio = Portfolio(int(counts.sum()), tuple(members), tuple(features for features, _ in cases))
+        return portfolio.with_selector(self._objective)
 
-    def _study(
-        self, name: str, solver: str, train: list[Instance], time: float, runs: int, warm: list[Params]
-    ) -> Portfolio:
-        folder = self._folder / name
-        print(f"{folder}: {', '.join(each.name for each in train)}", file=sys.stderr)
-        given = {"solvers": [solver], "objective": self.plan.objective, "time": time, "runs": runs}
-        starts = Portfolio(members=tuple(self._member(solver, time, params) for params in warm))
-        return run_study(read_scenario(train, given, {}), folder, self._executor, starts, progress=True)
+    def _shortfalls(self, rivals: list[Candidate], problem: Problem) -> np.ndarray:
+        """The mean of each rival that suits the problem. On an easy one, a run ends at the known value."""
+        row = np.full(len(rivals), np.nan)
+        if not (suited := [k for k, each in enumerate(rivals) if problem.suits(each)]):
+            return row
+        entrants, runner = [rivals[k] for k in suited], (self._store, self._executor)
+        # A specialist may do far better than the value on which a generalist's short runs agree.
+        known = problem.easy_value(entrants[0], *runner) if len({x.solver for x in entrants}) == 1 else None
+        outcomes = problem.run(entrants, SEEDS, replace(problem.budget, target=known), *runner)
+        values = np.array([checkpoints(each.trace, problem.budget) for own in outcomes for each in own])
+        finals = values[:, -1]
+        origin = (
+            problem.instance.random_value if finals.max() > problem.instance.random_value else finals.min()
+        )
+        row[suited] = shortfalls(values, finals.max(), origin).reshape(len(suited), -1).mean(axis=1)
+        return row
 
-    def _member(self, solver: str, time: float, params: Params) -> Member:
-        """Settings that this build has not tuned."""
-        return Member(solver, None, self.plan.objective, time, None, "paper", params, (), f"{solver} (paper)")
 
-    def _winner(self, name: str, tuned: Portfolio) -> Member:
-        self.tuning_runs += tuned.runs
-        return replace(tuned.members[0], name=name)
+def _within(study: Study) -> tuple[Range, ...]:
+    return tuple(Range(name, *ends) for name, ends in study.within.items())
+
+
+def _joined(first: tuple[Range, ...], second: tuple[Range, ...]) -> tuple[Range, ...]:
+    ends = [
+        {x.name: getattr(x, end) for x in own} for own in (first, second) if own for end in ("low", "high")
+    ]
+    return ranges_in([dict.fromkeys(ends[0]) | each for each in ends])
+
+
+def _merged(old: Portfolio, new: Portfolio, objective: str) -> Portfolio:
+    """Of `old`, other objectives stay whole, and other solvers stay for those who name them."""
+    solvers = {each.solver for each in new.members}
+    kept = [k for k, x in enumerate(old.members) if x.objective != objective or x.solver not in solvers]
+    others = [replace(x, scores=()) if (x := old.members[k]).objective == objective else x for k in kept]
+    used = sorted({k for each in others for scores in each.scores for k in scores.instances})
+    places = {k: len(new.instances) + place for place, k in enumerate(used)}
+    moved = [
+        replace(
+            x,
+            scores=tuple(replace(s, instances=tuple(map(places.__getitem__, s.instances))) for s in x.scores),
+        )
+        for x in others
+    ]
+    selectors = [
+        replace(each, candidates=tuple(len(new.members) + kept.index(k) for k in each.candidates))
+        for each in old.selectors
+        if old.members[each.candidates[0]].objective != objective
+    ]
+    instances = (*new.instances, *(old.instances[k] for k in used))
+    return Portfolio(old.runs + new.runs, (*new.members, *moved), instances, (*new.selectors, *selectors))

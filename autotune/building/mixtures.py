@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,6 +12,7 @@ from scipy.sparse import coo_array, csr_array
 
 from autotune.problem.bits import compact_points
 from autotune.problem.distances import Distances, Matrix
+from autotune.problem.generators import FAMILIES, GraphFamily, generate
 from autotune.problem.instance import Instance
 from autotune.problem.quotas import Quotas
 from autotune.problem.sparse import Sparse, as_stored, is_sparse
@@ -17,6 +20,7 @@ from autotune.problem.sparse import Sparse, as_stored, is_sparse
 Values = Callable[[Generator, int], np.ndarray]
 
 QUOTA_RATE = 0.12
+MOST_NOISY = 5000  # points that get a matrix for their noise
 GRAPH_ITEMS = 6  # times as many as a matrix has, at most
 
 VALUES: dict[str, Values] = {
@@ -45,25 +49,38 @@ def _log_triangular(rng: Generator, low: float, high: float, peak: float) -> flo
 
 
 def draw_case(
-    objective: str, kinds: dict[str, float], n: tuple[int, int], share: tuple[float, float], seed: int
+    objective: str,
+    kinds: dict[str, float],
+    n: tuple[int, int],
+    share: tuple[float, float],
+    m: tuple[int, int] | None,
+    seed: int,
 ) -> Case:
-    """`kinds` weighs those of `KINDS`. n, and m / n as odds, are drawn on a log scale.
+    """`kinds` weighs those of `KINDS`. n, and m or else m / n as odds, are drawn on a log scale.
 
     Large n are the likelier, since small instances are soon solved by any settings.
     """
     rng, weights = np.random.default_rng(seed), np.array(list(kinds.values()))
     kind = list(kinds)[rng.choice(len(kinds), p=weights / weights.sum())]
-    distances, words = KINDS[kind](rng, round(_log_triangular(rng, *n, peak=0.85)), objective)
+    items = round(_log_triangular(rng, *n, peak=0.85))
     odds = _log_triangular(rng, share[0] / (1 - share[0]), share[1] / (1 - share[1]), peak=0.4)
-    m = min(max(round(distances.n * odds / (1 + odds)), 4), distances.n - 2)
-    quotas = _quotas(rng, distances.n, m) if rng.random() < QUOTA_RATE else None
+    wanted = log_uniform(rng, *m) if m else None
+
+    def size(items: int) -> int:
+        return min(max(round(min(wanted, items / 3) if wanted else items * odds / (1 + odds)), 4), items - 2)
+
+    if kind == "clique":
+        family = str(rng.choice([name for name, each in FAMILIES.items() if isinstance(each, GraphFamily)]))
+        return Case(replace(generate(family, items, size(items), seed=seed), objective=objective), None)
+    distances, words = KINDS[kind](rng, items, objective)
+    quotas = _quotas(rng, distances.n, size(distances.n)) if rng.random() < QUOTA_RATE else None
     name = " ".join([kind, *words, *["quotas"] * bool(quotas)])
-    return Case(Instance(distances, m, objective, name), quotas)
+    return Case(Instance(distances, size(distances.n), objective, name), quotas)
 
 
-def _matrix(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+def _matrix(rng: Generator, n: int, objective: str, skewed: bool = False) -> tuple[Distances, list[str]]:
     """Distances that the items or their groups may shift, and that may be thinned."""
-    d, words = _values(rng, n)
+    d, words = _values(rng, n, skewed)
     if rng.random() < 0.2:
         effects = np.exp(rng.normal(0, log_uniform(rng, 0.005, 0.4), n))
         d *= effects[:, None]
@@ -86,16 +103,16 @@ def _matrix(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str
     return _symmetric(d), words
 
 
-def _values(rng: Generator, n: int) -> tuple[np.ndarray, list[str]]:
+def _values(rng: Generator, n: int, skewed: bool) -> tuple[np.ndarray, list[str]]:
     """Independent ones have one broad basin. Shared factors, or items with near copies, make many."""
-    if rng.random() < 0.2:
+    if rng.random() < 0.2 and not skewed:
         x = rng.standard_normal((n, round(log_uniform(rng, 30, 400))), np.float32)
         d, words = (x @ x.T).astype(float), ["factors"]
         np.fill_diagonal(d, 0)
         if rng.random() < 0.5:
             d = np.abs(d, out=d)
     else:
-        words = [_values_name(rng)]
+        words = [str(rng.choice(["log-normal", "pareto"])) if skewed else _values_name(rng)]
         d = VALUES[words[0]](rng, n * n).reshape(n, n)
     if rng.random() < 0.25:
         original = np.sort(rng.integers(math.ceil(n / log_uniform(rng, 1.5, 10)), size=n))
@@ -110,8 +127,13 @@ def _fading(rng: Generator, d: np.ndarray) -> np.ndarray:
     return mean + (d - mean) / (1 + np.subtract.outer(places, places) ** 2)
 
 
-def _points(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
-    columns = round(log_uniform(rng, 2, 200))
+def _unweighted(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    """A dense random graph, in which no clique is planted."""
+    return _symmetric((rng.random((n, n), np.float32) > log_uniform(rng, 0.01, 0.9)).astype(float)), []
+
+
+def _points(rng: Generator, n: int, objective: str, most_columns: int = 200) -> tuple[Distances, list[str]]:
+    columns = round(log_uniform(rng, 2, most_columns))
     shape = rng.choice(["box", "cloud", "clusters"])
     x = rng.random((n, columns)) if shape == "box" else rng.normal(size=(n, columns))
     if shape == "clusters":
@@ -187,7 +209,7 @@ def _perhaps_noisy(
     rng: Generator, points: Distances, objective: str, words: list[str]
 ) -> tuple[Distances, list[str]]:
     """Max-sum on true distances is easy, so most of those are measured with noise."""
-    if rng.random() >= (0.6 if objective == "max-sum" else 0.1):
+    if rng.random() >= (0.6 if objective == "max-sum" else 0.1) or points.n > MOST_NOISY:
         return points, words
     d = points.matrix()
     noise = rng.normal(0, d[0].std() * log_uniform(rng, 0.3, 10), d.shape)
@@ -220,4 +242,13 @@ def _quotas(rng: Generator, n: int, m: int) -> Quotas | None:
     return Quotas.of(groups, counts - slack, counts + slack, m)
 
 
-KINDS = {"matrix": _matrix, "points": _points, "bits": _bits, "graph": _graph}
+KINDS: dict[str, Any] = {
+    "matrix": _matrix,
+    "skewed": partial(_matrix, skewed=True),
+    "unweighted": _unweighted,
+    "clique": None,  # it is planted, and so needs m
+    "points": _points,
+    "plane": partial(_points, most_columns=7),
+    "bits": _bits,
+    "graph": _graph,
+}

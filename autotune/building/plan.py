@@ -1,25 +1,28 @@
-"""The plan by which an objective's members are built, and reading a plan of either kind."""
+"""A build's plan: sets of generated instances, the studies on them, and the instances for the selector."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from msgspec import Meta
+from msgspec import Meta, field
 
-from autotune.building.rule_plan import RulePlan, rule_plan
+from autotune.building.migration import from_older_format
+from autotune.building.mixtures import KINDS
 from autotune.catalog.lookup import built_in_names, find_card
-from autotune.errors import InputError, suggest
+from autotune.errors import InputError, check_keys, suggest
 from autotune.files import check_format, read_toml
 from autotune.problem.distances import check_matrix_size
 from autotune.problem.generators import generate
-from autotune.problem.instance import Instance
-from autotune.schema import Count, Positive, Schema, validate
+from autotune.problem.objectives import find_objective
+from autotune.schema import Count, Finite, Positive, Schema, validate
+from autotune.selection.features import SIZES, TRAITS
+from autotune.selection.slopes import TERMS
 
-FORMAT = 2  # it adds `require_lead`, and the plans for rules
-NOT_EMPTY = Meta(min_length=1)
+FORMAT = 3
+FEWEST_ITEMS = 10
+NAME = Meta(pattern=r"^\w[\w ,()-]*\Z", description="a name of letters, digits, spaces and hyphens")
 
 
-class InstanceSpec(Schema, frozen=True):
+class Listed(Schema, frozen=True):
     """The arguments of a generator."""
 
     family: str
@@ -28,109 +31,99 @@ class InstanceSpec(Schema, frozen=True):
     density: Positive | None = None
 
 
-class Tuning(Schema, frozen=True):
-    """Each solver's study. It is doubled, up to `most_runs`, while nothing beats the paper's settings."""
+class InstanceSet(Schema, frozen=True):
+    """Instances that are drawn from a mixture, or listed. Each gets one budget."""
 
-    time: Positive
-    runs: Count
-    most_runs: Count
-    long: tuple[str, ...] = ()  # solvers that get `most_runs` at once
+    time: tuple[Positive, Positive]  # the budgets are the first, and its doublings up to the second
+    kinds: dict[str, Positive] = field(default_factory=dict)
+    n: tuple[Count, Count] = (100, 2000)
+    share: tuple[Positive, Positive] = (0.01, 0.5)  # m / n
+    m: tuple[Count, Count] | None = None  # in place of the share
+    listed: tuple[Listed, ...] = ()
 
 
-class HydraRound(Schema, frozen=True):
-    """A study on the `niche` of neighbouring instances where the members so far do worst."""
+class Start(Schema, frozen=True):
+    """Settings that are typed in, and race like any others."""
 
+    params: dict[str, Any] = field(default_factory=dict)
+    slopes: dict[str, dict[str, Finite]] = field(default_factory=dict)  # by parameter, and then by feature
+
+
+class Study(Schema, frozen=True):
+    name: Annotated[str, NAME]
     solver: str
-    time: Positive
+    set: str
+    instances: Count
     runs: Count
-    niche: Count
-
-
-class WarmStart(Schema, frozen=True):
-    """Settings that enter the opening races of each of a solver's rounds."""
-
-    solver: str
-    params: dict[str, Any]
-
-
-class Pass(Schema, frozen=True):
-    """Runs of every member, or of the `best` few, on every instance with at least `least_n` items."""
-
-    time: Positive
-    seeds: Annotated[tuple[Count, ...], NOT_EMPTY]
-    best: Count | None = None
-    least_n: Count = 1
+    starts: tuple[Start, ...] = ()
+    within: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)
+    competes: bool = True  # or else its winner serves only those who name its solver
 
 
 class Plan(Schema, frozen=True):
     objective: str
-    solvers: Annotated[tuple[str, ...], NOT_EMPTY]
-    times: Annotated[tuple[Positive, ...], NOT_EMPTY]  # the budgets at which members are scored
-    screening: Positive  # the time of a member's first run on each instance
-    train: Annotated[tuple[InstanceSpec, ...], NOT_EMPTY]
-    instances: Annotated[tuple[InstanceSpec, ...], NOT_EMPTY]
-    tuning: Tuning
-    rounds: tuple[HydraRound, ...]
-    passes: tuple[Pass, ...]
-    starts: tuple[WarmStart, ...] = ()
-    papers: tuple[str, ...] = ()  # solvers whose paper's settings are members too
-    require_lead: bool = False  # or else a study's winner is a member however it does against the defaults
-    format: int = 1
-
-    def draw(self, specs: tuple[InstanceSpec, ...], first_seed: int) -> list[Instance]:
-        made = (generate(s.family, s.n, s.m, s.density, seed) for seed, s in enumerate(specs, first_seed))
-        return [replace(instance, objective=self.objective) for instance in made]
+    sets: dict[str, InstanceSet]
+    studies: Annotated[tuple[Study, ...], Meta(min_length=1)]
+    selector: dict[str, Count] = field(
+        default_factory=dict
+    )  # the instances from each set that it is fitted to
+    format: int = FORMAT
 
 
-def read_plan(path: Path) -> Plan | RulePlan:
+def read_plan(path: Path) -> Plan:
     """All is checked here, since a build takes hours."""
-    check_format(table := read_toml(path), FORMAT, path)
-    if table.keys() & {"designs", "mixture"}:
-        return rule_plan(table, path)
+    table = read_toml(path)
+    if check_format(table, FORMAT, path) < FORMAT and "studies" not in table:
+        table = from_older_format(table, path)
     plan = validate(table, Plan, path)
-    try:
-        for check in (_check_solvers, _check_starts, _check_instances, _check_runs):
-            check(plan)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    find_objective(plan.objective)
+    check_keys(plan.selector, plan.sets, f"{path}, selector")
+    for name, each in plan.sets.items():
+        _check_set(each, f"{path}, sets.{name}")
+    for study in plan.studies:
+        _check_study(study, plan, f'{path}, study "{study.name}"')
+    if sum(study.competes for study in plan.studies) > 1 and not plan.selector:
+        raise InputError(
+            f"{path}: several studies compete. Give [selector] the instances to choose among them."
+        )
     return plan
 
 
-def _check_solvers(plan: Plan) -> None:
-    if len(set(plan.solvers)) < len(plan.solvers):
-        raise InputError("a solver is listed twice. List each once.")
-    for solver in (*plan.solvers, *plan.tuning.long, *(each.solver for each in plan.rounds)):
-        if solver not in built_in_names():
-            raise InputError(f'"{solver}" is not a built-in solver. {suggest(solver, built_in_names())}')
-        if plan.objective not in find_card(solver).objectives:
-            raise InputError(f"{solver} does not solve {plan.objective}. Change the objective or the solver.")
-    if unknown := set(plan.papers) - set(plan.solvers):
-        raise InputError(f'papers names "{min(unknown)}", which is not in solvers. Name one that is.')
+def _check_set(instances: InstanceSet, place: str) -> None:
+    if bool(instances.kinds) == bool(instances.listed):
+        raise InputError(f"{place}: give either kinds, or listed instances.")
+    check_keys(instances.kinds, KINDS, f"{place}, kinds")
+    for key in "time", "n", "share", "m":
+        if (ends := getattr(instances, key)) and ends[0] > ends[1]:
+            raise InputError(f"{place}: {key} is {list(ends)}. Give the lower end first.")
+    if instances.n[0] < FEWEST_ITEMS or instances.share[1] >= 1:
+        raise InputError(f"{place}: give an n of at least {FEWEST_ITEMS}, and a share below 1.")
+    if instances.kinds.keys() - {"graph", "points", "plane", "bits"}:
+        check_matrix_size(instances.n[1], f"{place}, n")
+    for each in instances.listed:
+        check_matrix_size(each.n, f"{place}, {each.family}")
+        if not 2 <= each.m <= each.n:
+            raise InputError(
+                f"{place}: {each.family} has m = {each.m} with n = {each.n}. Give an m from 2 to n."
+            )
+        generate(each.family, 8, 2, each.density)
 
 
-def _check_starts(plan: Plan) -> None:
-    for number, start in enumerate(plan.starts, 1):
-        if start.solver not in {each.solver for each in plan.rounds}:
-            raise InputError(f'starts {number}: no round tunes "{start.solver}". Name one that does.')
-        find_card(start.solver).configure(start.params, f"starts {number}")
-
-
-def _check_instances(plan: Plan) -> None:
-    for spec in (*plan.train, *plan.instances):
-        generate(spec.family, 2, 2, spec.density)
-        check_matrix_size(spec.n, spec.family)
-        if not 2 <= spec.m <= spec.n:
-            raise InputError(f"{spec.family} has m = {spec.m} with n = {spec.n}. Give an m from 2 to n.")
-    if any(each.least_n > max(spec.n for spec in plan.instances) for each in plan.passes):
-        raise InputError("no instance is as large as a pass's least_n. Lower it.")
-
-
-def _check_runs(plan: Plan) -> None:
-    if any(each.time > plan.screening for each in plan.rounds):
-        raise InputError("a round's time is longer than screening. Shorten it.")
-    steps: list[HydraRound | Pass] = [*plan.rounds, *plan.passes]
-    if not {plan.screening, *(each.time for each in steps)} <= set(plan.times):
-        raise InputError("screening, and the time of each round and pass, must be in times. Add it there.")
-    seeds = [0, 1, *(seed for each in plan.passes for seed in each.seeds)]
-    if len(set(seeds)) < len(seeds):
-        raise InputError("the seeds of the passes repeat. Give each its own, from 2 on.")
+def _check_study(study: Study, plan: Plan, place: str) -> None:
+    if study.solver not in (names := built_in_names()):
+        raise InputError(
+            f'{place}: "{study.solver}" is not a built-in solver. {suggest(study.solver, names)}'
+        )
+    if plan.objective not in (card := find_card(study.solver)).objectives:
+        raise InputError(f"{place}: {card.name} does not solve {plan.objective}. Change one of them.")
+    if study.set not in plan.sets:
+        raise InputError(f'{place}: there is no set "{study.set}". {suggest(study.set, plan.sets)}')
+    check_keys(study.within, (*SIZES, *TRAITS), f"{place}, within")
+    if wrong := [name for name, (low, high) in study.within.items() if low > high]:
+        raise InputError(f"{place}: within has the higher end of {wrong[0]} first. Swap the ends.")
+    numeric = [name for name, each in card.space.parameters.items() if each.type != "choice"]
+    for start in study.starts:
+        card.configure(start.params, place)
+        check_keys(start.slopes, numeric, f"{place}, slopes")
+        for name, slopes in start.slopes.items():
+            check_keys(slopes, TERMS, f"{place}, slopes of {name}")

@@ -22,7 +22,7 @@ from autotune.files import check_format, read_toml, shipped
 from autotune.problem.objectives import OBJECTIVES
 from autotune.schema import LARGEST, Schema, validate
 
-FORMAT = 2  # it only adds keys, so format 1 reads as a card without them
+FORMAT = 3  # each only adds keys, so an earlier one reads as a card without them
 FEATURES = ("include", "quota", "lazy", "coordinates", "graph")
 FUNCTION = Meta(pattern=r"^(.+\.py|\w+(\.\w+)*):\w+\Z", description='text, such as "anneal.py:solve"')
 OUTPUT = Meta(pattern=r"^(cost|time)\Z", description='"cost" or "time", or objectives in its place')
@@ -43,6 +43,7 @@ class CardFile(Schema, frozen=True):
     citation: str = ""
     ours: tuple[Any, ...] = ()
     published: Annotated[tuple[str, ...], Meta(description='a list, such as ["population"]')] = ()
+    after_population: Annotated[tuple[str, ...], Meta(description='a list, such as ["fresh_rate"]')] = ()
     extends: PreviousCard | None = None
     objectives: Annotated[tuple[str, ...], Meta(description='a list, such as ["max-sum"]')] | None = None
     output: Annotated[str, OUTPUT] = ""
@@ -77,6 +78,7 @@ class Card:
     timeout: float | None = None  # seconds after which a user's solver is ended
     timed: bool = True  # or else its runs are told a time that does not bind them
     published: tuple[str, ...] = ()  # the parameters whose defaults are the paper's, and not the author's
+    after_population: tuple[str, ...] = ()  # the parameters that act only once a first population is made
     extends: PreviousCard | None = None  # on shipped cards only
     score: str = ""  # of a cost: rank or mean. Of a time: par10 and its like, mean or geometric-mean
     deterministic: bool = False  # whether a run gives the same with any seed
@@ -209,6 +211,7 @@ def card_from_table(table: dict[str, Any], path: Path) -> Card:
         else read_command(file.command, space, bool(file.output), str(path)),
         timeout=file.timeout,
         published=_published(file, space, path),
+        after_population=tuple(_known(file.after_population, space.parameters, f"{path}: after_population")),
         extends=file.extends,
         score=outputs.check_score(file.output, file.score, path),
         deterministic=file.deterministic,

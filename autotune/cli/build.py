@@ -6,11 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from autotune.text import counted
+
 
 def build(
     plans: Annotated[
         list[Path],
-        Argument(metavar="PLAN...", help="For each objective, a plan for members, for rules, or both."),
+        Argument(metavar="PLAN...", help="A plan of studies for each objective."),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the studies and the portfolio.")],
     jobs: Annotated[int, Option(metavar="J", help="Runs at a time; -1 is one for each core.")] = 1,
@@ -22,7 +24,7 @@ def build(
     ] = None,
 ) -> None:
     """Build a portfolio for many families, from a plan. Run again, it resumes."""
-    from autotune.building.portfolio import build_portfolio
+    from autotune.building.builder import build_portfolio
     from autotune.execution.executors import open_executor
     from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 
@@ -33,6 +35,4 @@ def build(
     except KeyboardInterrupt:
         print(f"Stopped. The work so far is in {out}: run the same command to go on.", file=sys.stderr)
         raise
-    rules = sum(len(each.rules) for each in built.rule_sets)
-    content = f"{len(built.members)} members" + f" and {rules} rules" * bool(rules)
-    print(f"{out / FILE}: {content}, from {built.runs:,} runs")
+    print(f"{out / FILE}: {counted(len(built.members), 'candidate')}, from {counted(built.runs, 'run')}")

@@ -28,6 +28,9 @@ def recommend(
     ] = None,
     objective: options.Objective = None,
     time: Annotated[float, Option(metavar="SECONDS", help="The time that the solver will have.")] = 1.0,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="Give this solver's settings, in place of choosing one.")
+    ] = None,
     portfolio: options.Portfolios = None,
     card: options.Cards = None,
     json: options.Json = False,
@@ -45,6 +48,7 @@ def recommend(
         density=density,
         features=_features(feature),
         time=time,
+        solver=solver,
         portfolio=portfolio,
         card=card or (),
         **reading,

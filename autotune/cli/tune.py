@@ -61,12 +61,18 @@ def tune(
         Option(metavar="KEY=VALUE", help="For the jobs, as walltime=02:00:00; repeat for more."),
     ] = None,
     portfolio: Annotated[
-        Path | None,
+        str | None,
         Option(
             metavar="PATH",
             help="Start from this portfolio's settings, or `none`; by default, from `shipped`.",
         ),
     ] = None,
+    keep_runs: Annotated[
+        bool,
+        Option(
+            "--keep-runs", help="Resume, though your solver's code was edited. Its crashes are run again."
+        ),
+    ] = False,
     sampler: Annotated[
         str | None,
         Option(metavar="NAME", help="What proposes settings: gp (default), tpe, random or module:Class."),
@@ -98,6 +104,7 @@ def tune(
             scheduler=scheduler,
             queue_options=_queue_options(queue_option or []),
             portfolio=portfolio,
+            keep_runs=keep_runs,
             sampler=sampler,
             **reading,
         )

@@ -6,12 +6,14 @@ from shlex import quote
 from typing import TYPE_CHECKING
 
 from autotune.cli.options import print_json
-from autotune.text import counted
+from autotune.text import counted, listed
 
 if TYPE_CHECKING:
-    from autotune.selection.portfolio import Member
+    from autotune.selection.portfolio import Portfolio
     from autotune.tuning.stored_study import StoredStudy
     from autotune.tuning.summary import ArmSummary, Lead
+
+VERDICTS = {"tuned": "tuned", "paper": "nothing beat its defaults", "preset": "nothing beat a typed start"}
 
 
 def show_study(out: Path, json: bool, scenario: Path | None = None) -> None:
@@ -25,35 +27,38 @@ def show_study(out: Path, json: bool, scenario: Path | None = None) -> None:
         solvers = [asdict(each) for each in summaries]
         print_json({"runs": portfolio.runs, "best": portfolio.best, "seconds": seconds, "solvers": solvers})
         return
-    members = {(each.solver, each.time, each.iterations): each for each in portfolio.members}
     for summary in summaries:
         assert study is not None
-        _show_arm(study, summary, members.get((summary.solver, summary.time, summary.iterations)))
+        _show_arm(study, summary, portfolio)
     print(f"{counted(portfolio.runs, 'run')}, of {seconds:,.1f} s together. The portfolio is {out / FILE}.")
-    if portfolio.selector:
+    if portfolio.own_features:
         print(f"For one instance: autotune recommend --feature KEY=VALUE --portfolio {quote(str(out))}")
     if scenario and study and study.has_test_instances:
         print(f"To run the test instances: autotune compare {quote(str(out))} --card {quote(str(scenario))}")
 
 
-def _show_arm(study: "StoredStudy", summary: "ArmSummary", member: "Member | None") -> None:
+def _show_arm(study: "StoredStudy", summary: "ArmSummary", portfolio: "Portfolio") -> None:
     from autotune.catalog.space import rounded, spelled
 
-    if member is None:
+    if (params := portfolio.best.get(summary.solver)) is None:
         print(f"{summary.solver}: all of its {counted(summary.runs, 'run')} failed")
         return
-    budget = f"at {member.budget.label} a run" if study.timed else "with no budget for a run"
-    budget = f"with a cutoff of {member.time:g} s" if study.objective == "time" else budget
-    params, tuned = member.params, member.source == "tuned"
-    if summary.rule:
-        budget, params, tuned = (
-            f"{budget}, where {summary.rule}",
-            summary.elites[0].params,
-            not summary.elites[0].defaults,
-        )
-    print(f"{member.solver} {budget}: {'tuned' if tuned else 'nothing beat its defaults'}")
+    label = " to ".join(dict.fromkeys([study.budgets[0].label, study.budgets[-1].label]))
+    budget = f"at {label} a run" if study.timed else "with no budget for a run"
+    budget = f"with a cutoff of {label}" if study.objective == "time" else budget
+    source = next(each.source for each in portfolio.members if each.params is params)
+    tuned = source != "paper"
+    print(f"{summary.solver} {budget}: {VERDICTS[source]}")
     for name, value in params.items():
-        print(f"  {name} = {spelled(value)}")
+        if name not in summary.unreached:
+            follows = summary.varying.get(name)
+            print(
+                f"  {name} = {spelled(value)}" + (f", and varies with {listed(follows)}" if follows else "")
+            )
+    for name in summary.varying.keys() - params.keys():
+        print(f"  {name} varies with {listed(summary.varying[name])}, where it is active")
+    if summary.unreached:
+        print(f"  No run got as far as {listed(summary.unreached, 20)}. Those keep their defaults.")
     endings = (f", {count:,} {how}" for how in ("capped", "failed") if (count := getattr(summary, how)))
     print(f"  Runs: {summary.runs:,}{''.join(endings)}")
     if tuned:
@@ -64,6 +69,7 @@ def _show_arm(study: "StoredStudy", summary: "ArmSummary", member: "Member | Non
         tried = (
             f"{counted(elite.runs, 'run')} on {elite.instances} of {counted(summary.instances, 'instance')}"
         )
+        settings += ", with slopes" * elite.slopes
         print(f"    {place}. {'the defaults' if elite.defaults else settings} ({tried})")
 
 

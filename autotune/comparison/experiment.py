@@ -12,6 +12,7 @@ from typing import NamedTuple
 from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import as_released
 from autotune.catalog.space import Params
+from autotune.tuning.summary import Curve
 
 FORMAT = 3  # of the stored plan
 
@@ -103,6 +104,7 @@ class Tuning:
     ablation: list[Entry] = field(default_factory=list)  # from the first change to the tuned settings
     history: list[tuple[int, float, bool]] = field(default_factory=list)  # as from StoredStudy.scores
     importance: dict[str, float] = field(default_factory=dict)
+    curves: list[Curve] = field(default_factory=list)  # of the settings that vary
 
     @property
     def label(self) -> str:

@@ -11,7 +11,7 @@ from autotune.comparison.cases import Training, describe
 from autotune.comparison.entries import EntrySpec
 from autotune.comparison.experiment import Configuration, Entry, Experiment, Tuning, side_name
 from autotune.comparison.revisions import Revisions
-from autotune.comparison.selecting import Query, picks
+from autotune.comparison.selecting import InstanceQuery, picks
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
 from autotune.problem.distances import MATRIX_LIMIT
@@ -39,14 +39,16 @@ class Design:
         if self.objective == "time" and not cutoffs:
             raise InputError("Running times are compared up to a cutoff. Give it as --time.")
 
-    def plan(self, instances: list[AnyInstance], revisions: Revisions) -> Experiment:
-        """`revisions` then holds the cards that it runs."""
+    def plan(
+        self, instances: list[AnyInstance], revisions: Revisions, earlier: Experiment | None
+    ) -> Experiment:
+        """`revisions` then holds the cards that it runs. The `earlier` one is in the same folder."""
         study, specs, cards = self.study, self.entries, []
         budgets = self.budgets or (study.budgets if study else budget_grid(TIME, None))
         if study and not specs:
             cards = [study.card(solver, self.own) for solver in study.solvers]
             specs = [EntrySpec(card.name, card, each) for card in cards for each in (None, study.portfolio)]
-        queries = [(each, Query(each, self.objective, self.own)) for each in instances]
+        queries = [(each, InstanceQuery(each, self.objective, self.own)) for each in instances]
         # A portfolio runs as `solve` does, so its rivals get the same start.
         assisted = any(spec.card is None for spec in specs)
         entries = [_entry(spec, each, queries, revisions, assisted) for each, spec in product(budgets, specs)]
@@ -58,7 +60,9 @@ class Design:
         experiment = Experiment(
             self.objective, cases, entries, notes=notes, penalty=penalty, budgeted=budgeted
         )
-        return _with_tunings(experiment, study, cards, self.ablation) if study and cards else experiment
+        if not (study and cards):
+            return experiment
+        return _with_tunings(experiment, study, cards, self.ablation, earlier.tunings if earlier else [])
 
     def _training(self) -> Training:
         seen = [each for entry in self.entries if entry.portfolio for each in entry.portfolio.instances]
@@ -70,7 +74,7 @@ class Design:
 def _entry(
     spec: EntrySpec,
     budget: Budget,
-    queries: list[tuple[AnyInstance, Query]],
+    queries: list[tuple[AnyInstance, InstanceQuery]],
     revisions: Revisions,
     assisted: bool,
 ) -> Entry:
@@ -115,7 +119,9 @@ def _configuration(
     return replace(found, source="custom" if spec.changes else defaults if at_defaults else "tuned")
 
 
-def _with_tunings(experiment: Experiment, study: StoredStudy, cards: list[Card], steps: int) -> Experiment:
+def _with_tunings(
+    experiment: Experiment, study: StoredStudy, cards: list[Card], steps: int, earlier: list[Tuning]
+) -> Experiment:
     """An ablation is costly, so a solver has one: at the longest budget at which tuning changed something.
 
     Budgets that the study has come before others.
@@ -124,16 +130,23 @@ def _with_tunings(experiment: Experiment, study: StoredStudy, cards: list[Card],
     tunings = []
     for (budget, card), tuned in zip(product(experiment.budgets, cards), entries[1::2], strict=True):
         tuned_for = budget.nearest(study.budgets)
-        importance = study.importance(card.name, tuned_for)
+        history, curves = study.scores(card.name), study.curves(card.name)
+        # A path to the same settings keeps its order, and so its runs.
+        same = (x.importance for x in earlier if x.ablation and _same_settings(x.ablation[-1], tuned))
+        importance = next(same, None) or study.importance(card.name)
         path = ablation_entries(card, tuned, importance, steps)
-        tunings.append(
-            Tuning(card.name, budget, tuned_for, path, study.scores(card.name, tuned_for), importance)
-        )
+        tunings.append(Tuning(card.name, budget, tuned_for, path, history, importance, curves))
     candidates = sorted(tunings, key=lambda each: each.budget.label == each.tuned_for.label)
     ablated = {each.solver: each for each in candidates if each.ablation}
     tunings = [each if ablated.get(each.solver) is each else replace(each, ablation=[]) for each in tunings]
     choices = picks(study.portfolio, study.objective, cards, experiment.budgets[-1])
     return replace(experiment, entries=entries, tunings=tunings, picks=choices)
+
+
+def _same_settings(earlier: Entry, now: Entry) -> bool:
+    """But for parameters that a built-in solver has gained since."""
+    old, new = earlier.configurations, now.configurations
+    return old.keys() == new.keys() and all(old[k].params.items() <= new[k].params.items() for k in old)
 
 
 def _as_side(entry: Entry, tuned: bool) -> Entry:

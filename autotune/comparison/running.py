@@ -10,7 +10,7 @@ from autotune.comparison.fairness import next_pilots
 from autotune.comparison.measures import Measures, late_runs
 from autotune.comparison.migration import OldExperiment, migrated
 from autotune.comparison.revisions import Revisions
-from autotune.errors import InputError, SolverError
+from autotune.errors import SolverError
 from autotune.execution.executors import Executor
 from autotune.execution.external.function import end_idle_workers
 from autotune.execution.external.limits import untimed
@@ -19,7 +19,7 @@ from autotune.execution.runs import progress_bar, run_missing
 from autotune.execution.solver import run_solver
 from autotune.execution.spec import RunSpec
 from autotune.execution.store import FILE, open_store, to_json
-from autotune.files import check_format
+from autotune.files import check_format, make_folder
 from autotune.problem.constraints import constrain
 from autotune.problem.instance import Instance
 from autotune.problem.remainder import Remainder
@@ -61,10 +61,7 @@ def run_experiment(
             request.key,
         )
 
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}. Give --out a folder that can be written.") from None
+    make_folder(folder)
     end_idle_workers()  # they may hold code that has been edited since
     with open_store(folder) as store, ExitStack() as afterwards:
         revisions.save(store)

@@ -13,23 +13,32 @@ from autotune.execution.store import RunStore, StoredRun, machine
 
 
 def run_missing(
-    specs: Iterable[RunSpec], store: RunStore | None, executor: Executor, keep_failures: bool = True
+    specs: Iterable[RunSpec],
+    store: RunStore | None,
+    executor: Executor,
+    keep_failures: bool = True,
+    retry: bool = False,
 ) -> Iterator[tuple[RunSpec, StoredRun]]:
     """Each run's result as it ends: from the store, or else made and stored. Ctrl-C is raised from here.
 
     A spec is taken only when there is room for it, so it may depend on earlier results. A failed run is
-    stored like any other: to repeat it until it works would flatter its settings.
+    stored like any other. With `retry` it is first made once more, and keeps its error even if that works.
     """
+    errors: dict[RunSpec, str] = {}  # of first attempts
 
     def collect() -> tuple[RunSpec, StoredRun]:
         spec, outcome = executor.collect()
         check_unchanged(spec.instance)
         if isinstance(outcome, SolverError):
             run = StoredRun(machine(), None, str(outcome))
+            if retry and not run.rejected and errors.pop(spec, None) is None:
+                errors[spec] = str(outcome)
+                executor.submit(spec)
+                return collect()
         elif outcome.stopped == "interrupted":
             raise KeyboardInterrupt
         else:
-            run = StoredRun(machine(), outcome)
+            run = StoredRun(machine(), outcome, errors.pop(spec, None))
         if store is not None and (run.outcome or run.rejected or keep_failures):
             store.add(spec.key, run)
         return spec, run

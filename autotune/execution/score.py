@@ -14,6 +14,7 @@ from autotune.algorithms.run.budget import Budget
 SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 1])
 WEIGHTS = np.array([1, 2, 4, 8]) / 15
 FLOOR = 1e-4
+ROUNDING = 1e-9
 
 Trace = Sequence[Sequence[float]] | np.ndarray  # rows of (seconds, iterations, value)
 
@@ -27,6 +28,15 @@ def gap(value: ArrayLike, reference: ArrayLike, random_value: ArrayLike) -> np.n
 def score(trace: Trace, budget: Budget, reference: float, random_value: float, anytime: bool = True) -> float:
     """The score of one run. Without `anytime`, as for a user's solver, its final value alone counts."""
     return float(score_checkpoints(checkpoints(trace, budget, anytime), reference, random_value))
+
+
+def shortfalls(values: np.ndarray, references: ArrayLike, random_values: ArrayLike) -> np.ndarray:
+    """What tuning minimises the mean of: the final gap, from rows of checkpoints.
+
+    Where all runs end at one value, the sooner is the better, by less than any gap that matters.
+    """
+    late = (gap(values.T, references, random_values) > ROUNDING).mean(axis=0)
+    return np.maximum(gap(values[:, -1], references, random_values), 0) + FLOOR * late
 
 
 def checkpoints(trace: Trace, budget: Budget, anytime: bool = True) -> np.ndarray:

@@ -32,7 +32,7 @@ PLAN = "CREATE TABLE IF NOT EXISTS plan (id INTEGER PRIMARY KEY, content TEXT NO
 class StoredRun:
     machine: str
     outcome: Outcome | None  # None if the run failed
-    error: str | None = None
+    error: str | None = None  # beside an outcome, that of a first attempt
 
     @property
     def rejected(self) -> bool:

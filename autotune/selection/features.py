@@ -1,20 +1,35 @@
-"""What the selector knows of an instance: its size and density, and three traits of its distances."""
+"""The table of features: n, m, density and the budget, then traits of the distances; or the user's own."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
+from autotune.algorithms.run.budget import Budget
 from autotune.problem.instance import Instance
 from autotune.problem.metrics import COORDINATE_TERMS
 from autotune.problem.points import Points
+from autotune.schema import Finite
+
+Value = float | str | None  # None is a missing one
+Row = dict[str, Value]
+
+SIZES = ("n", "m", "m / n", "density")
+BUDGETS = ("time", "iterations")
+TRAITS = ("skew", "ties", "structure", "dimensions", "quotas")
+# How far past its trained range a feature still counts as trained: by a factor, and then by a sum.
+SLACK = {"n": (1.5, 0), "m": (3, 0), "m / n": (2, 0), "density": (1.5, 0.005)}
+SLACK |= {"time": (2, 0), "iterations": (2, 0), "dimensions": (2, 0)}
+SLACK |= {"skew": (1.5, 1), "ties": (3, 0.005), "structure": (1, 0.3)}
 
 SAMPLE = 200  # the items whose distances are looked at
 DENSE = 0.5  # below this density a few items may have most of the distances, and a sample can miss them
-THIN = 0.01  # added to a density before its logarithm, since an instance may have none
-RARE = 0.001  # and to a chance of ties
-AXES = ("n", "m / n", "density", "skew", "ties", "structure")
-SIZES = 3  # the first axes, which are known without the instance
+MOVE_SECONDS, MOVE_ITEMS = 0.4e-9, 250  # a move takes about this long for each item, and for so many more
+MISSING = ("", "na", "n/a", "nan", "?", "null", "none", "<na>")
+HUGE = 1e99  # what a larger number, or an infinite one, is taken as
 
 
 @dataclass(frozen=True)
@@ -29,15 +44,84 @@ class Features:
     skew: float | None = None  # of the distances that are not zero
     ties: float | None = None  # the chance that two of those are equal
     structure: float | None = None  # the correlation of two items' distances: 0 at random, 0.6 in a plane
+    dimensions: int | None = None  # where the items have coordinates
+    quotas: bool = False
 
-    @property
-    def position(self) -> np.ndarray:
-        """On `AXES`, where a step means about as much at either end. What is unknown is NaN."""
-        assert self.n is not None and self.m is not None and self.density is not None
-        share = self.m / (self.n - self.m + 1)
-        skew, ties, structure = np.array([self.skew, self.ties, self.structure], float)
-        sizes = np.log([self.n, share, self.density + THIN])
-        return np.array([*sizes, math.asinh(skew), math.log(ties + RARE), structure])
+    def row(self, budget: Budget) -> Row:
+        """Each kind of budget stands in for the other by the usual cost of a move, so no clock is read."""
+        time, iterations = budget.time, budget.iterations and min(budget.iterations, HUGE)
+        if self.n is None or self.m is None:
+            return {"time": time, "iterations": iterations}
+        move = (self.n + MOVE_ITEMS) * MOVE_SECONDS
+        seconds = min(time or math.inf, (iterations or math.inf) * move)
+        sizes = self.n, max(min(self.m, self.n - self.m), 1), self.m / self.n, self.density
+        traits = self.skew, self.ties, self.structure, self.dimensions, self.quotas
+        values = *sizes, seconds, iterations or seconds / move, *traits
+        names = *SIZES, *BUDGETS, *TRAITS
+        return {name: None if x is None else float(x) for name, x in zip(names, values, strict=True)}
+
+
+UNREAD = Features("", "", None, None, None)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values of a feature that training stands for: numbers between two ends, or some texts."""
+
+    name: str
+    low: Finite | None = None
+    high: Finite | None = None
+    texts: tuple[str, ...] = ()
+
+    def covers(self, value: float | str) -> bool:
+        if self.low is None or self.high is None or isinstance(value, str):
+            return value in self.texts
+        return self.low <= value <= self.high
+
+    def widened(self) -> "Range":
+        """For a built-in feature. Budgets that were trained over a wide range reach further."""
+        if self.low is None or self.high is None:
+            return self
+        factor, margin = SLACK.get(self.name, (1, 0))
+        if self.name in BUDGETS:
+            factor = max(factor, math.sqrt(self.high / self.low))
+        low, high = min(self.low / factor, self.low * factor), max(self.high / factor, self.high * factor)
+        return replace(self, low=low - margin, high=high + margin)
+
+
+def ranges_in(rows: Sequence[Row]) -> tuple[Range, ...]:
+    ranges = []
+    for name in rows[0] if rows else ():
+        numbers = [value for row in rows if isinstance(value := row[name], int | float)]
+        texts = sorted({value for row in rows if isinstance(value := row[name], str)})
+        ranges.append(Range(name, min(numbers, default=None), max(numbers, default=None), tuple(texts)))
+    return tuple(ranges)
+
+
+def middle_of(rows: Sequence[Row]) -> Row:
+    """The median of each numeric feature that most instances have."""
+    numbers = {name: [x for row in rows if isinstance(x := row[name], int | float)] for name in rows[0]}
+    return {name: float(np.median(own)) for name, own in numbers.items() if 2 * len(own) > len(rows)}
+
+
+def trained_ranges(runs: Sequence[tuple[Features, Budget]]) -> tuple[Range, ...]:
+    """What runs on some instances and budgets stand for. Seconds say nothing sure of iterations."""
+    unused = {name for name in BUDGETS if not any(getattr(budget, name) for _, budget in runs)}
+    ranges = ranges_in([features.row(budget) for features, budget in runs])
+    return tuple(each.widened() for each in ranges if each.name not in unused)
+
+
+def as_value(cell: Any, text: bool = False) -> Value:
+    """A finite number if it is one, unless its feature is a `text`."""
+    if (word := str(cell).strip()).lower() in MISSING:
+        return None
+    if word.lower() in ("true", "false"):
+        return word.lower()
+    try:
+        number = float(cell if isinstance(cell, Real) else word)
+    except (ValueError, OverflowError):
+        return word
+    return word if text or math.isnan(number) else min(max(number, -HUGE), HUGE)
 
 
 def sample_features(instance: Instance) -> Features:
@@ -50,7 +134,9 @@ def sample_features(instance: Instance) -> Features:
     traits = _skew(present / scale), _ties(present), _structure(block / scale)
     sampled = len(present) / len(pairs)
     density = sampled if sampled >= DENSE else instance.density
-    return Features(instance.name, "", instance.n, instance.m, density, *(round(x, 4) for x in traits))
+    skew, ties, structure = (round(x, 4) for x in traits)
+    sizes = instance.n, instance.m, density
+    return Features(instance.name, "", *sizes, skew, ties, structure, _dimensions(instance))
 
 
 def describe(instance: Instance) -> Features:
@@ -81,7 +167,7 @@ def _structure(block: np.ndarray) -> float:
     return math.sqrt(max(0.0, np.mean(correlations**2) - 1 / len(block)))
 
 
-def dimensions(instance: Instance) -> int | None:
+def _dimensions(instance: Instance) -> int | None:
     """Of the space in which the items lie, if they have coordinates. A sphere has one fewer than its rows."""
     points = instance.distances
     if not isinstance(points, Points) or points.metric.term not in COORDINATE_TERMS:

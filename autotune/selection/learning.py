@@ -10,7 +10,10 @@ from tqdm import tqdm
 
 from autotune.errors import InputError, suggest
 from autotune.schema import LARGEST
-from autotune.selection.feature_selector import MISSING, FeatureSelector, Row, Validation
+from autotune.selection.candidate import Candidate
+from autotune.selection.features import MISSING, Row
+from autotune.selection.portfolio import Portfolio
+from autotune.selection.selector import Validation
 from autotune.selection.tables import InstanceTable
 from autotune.text import counted
 
@@ -82,17 +85,17 @@ def take_folds(rows: list[Row], column: str | None, place: str, seed: int) -> np
     return folds % MAX_FOLDS
 
 
-def learn_selector(
+def learn_portfolio(
     solvers: list[str], rows: list[Row], costs: np.ndarray, folds: np.ndarray, seed: int, progress: bool
-) -> FeatureSelector:
+) -> Portfolio:
     """It is fitted to all instances. Its validation is of selectors that each lacked one fold."""
-    from autotune.selection.forest import forest_for_costs
+    from autotune.selection.fit import fit_selector  # loads scikit-learn
 
     chosen, single = np.empty((2, len(rows)))
     for fold in tqdm(np.unique(folds), "validating", leave=False, disable=None if progress else True):
         train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-        selector = forest_for_costs([rows[k] for k in train], costs[train], seed).selector(solvers)
-        chosen[test] = [costs[k, selector.best(rows[k])] for k in test]
+        selector = fit_selector([rows[k] for k in train], costs[train], seed)
+        chosen[test] = [costs[k, selector.regrets(rows[k])[0].argmin()] for k in test]
         single[test] = costs[test, costs[train].mean(axis=0).argmin()]
     means = np.column_stack([single, chosen, costs.min(axis=1)])
     rng = np.random.default_rng(seed)
@@ -109,7 +112,9 @@ def learn_selector(
         gap_closed_low=low,
         gap_closed_high=high,
     )
-    return replace(forest_for_costs(rows, costs, seed).selector(solvers), validation=validation)
+    selector = replace(fit_selector(rows, costs, seed), validation=validation)
+    members = tuple(Candidate(name, "cost", "learned", {}, ranges=selector.features) for name in solvers)
+    return Portfolio(members=members, selectors=(selector,), own_features=True)
 
 
 def _share(single: float, chosen: float, best: float) -> float:

@@ -1,4 +1,4 @@
-"""A portfolio: tuned configurations, and how each did on each training instance and budget.
+"""A portfolio: candidates, how each did on each training instance, and the selectors among them.
 
 It is plain data. Opening one runs nothing, and a user's solver appears by its name and hash alone.
 """
@@ -8,10 +8,13 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import msgspec
+import numpy as np
 
 from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import built_in_names, find_card
@@ -20,74 +23,31 @@ from autotune.catalog.space import Params
 from autotune.errors import InputError, suggest
 from autotune.files import check_format, shipped, write_atomically
 from autotune.problem.objectives import OBJECTIVES
-from autotune.schema import LARGEST, Count, Finite, Positive, validate
-from autotune.selection.feature_selector import FeatureSelector, Validation
-from autotune.selection.features import AXES, Features
-from autotune.selection.migration import from_format_1
-from autotune.selection.rules import RuleSet
+from autotune.schema import LARGEST, validate
+from autotune.selection.candidate import Candidate
+from autotune.selection.features import Features, Row
+from autotune.selection.migration import from_older_format
+from autotune.selection.selector import Selector, Validation
 
-FORMAT = 3  # it adds `selector`, `rule_sets` and the objective "time", so format 2 reads as one without them
+FORMAT = 4
 FILE = "portfolio.json"
 SHIPPED = "shipped"
-MIN_WIDTH = 0.001
-NUMBERS = re.compile(r"\[\n[-+.,e\d\s]+\]")  # a list of them is kept on one line
-
-
-@dataclass(frozen=True)
-class Scores:
-    """A member's mean scores at one budget. Lower is better."""
-
-    time: Positive | None
-    iterations: Count | None
-    instances: tuple[int, ...]  # positions in Portfolio.instances
-    means: tuple[Finite, ...]
-    runs: tuple[int, ...]
-
-    @property
-    def budget(self) -> Budget:
-        return Budget(self.time, self.iterations)
-
-
-@dataclass(frozen=True)
-class Member:
-    """A configuration, and the budget that it was tuned for."""
-
-    solver: str
-    card: str | None  # the digest of a user's card; None for a built-in solver
-    objective: str
-    time: Positive | None
-    iterations: Count | None
-    source: str  # tuned, or paper where nothing beat the paper's settings
-    params: Params
-    scores: tuple[Scores, ...] = field(repr=False)
-    name: str | None = None  # tells apart the members that one solver has at one budget
-
-    @property
-    def budget(self) -> Budget:
-        return Budget(self.time, self.iterations)
-
-
-@dataclass(frozen=True)
-class Model:
-    """What the selector has learned for an objective."""
-
-    objective: str
-    widths: tuple[Finite, ...]  # on each of AXES: how far apart two instances are when they differ
+INNERMOST = re.compile(r'[\[{]\n(?:[^\[\]{}"]|"(?:[^"\\]|\\.)*+")*+[\]}]')  # such a list or table is one line
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Tuned configurations, from which `recommend` and `solve` choose. `tune` and `learn` return one.
+    """Tuned settings, from which `recommend` and `solve` choose. `tune` and `learn` return one.
 
     Attributes
     ----------
     best : dict of str to dict
-        Each solver's settings, for the longest budget that it was tuned for.
+        Each solver's settings. Where they vary, these are for a middling instance and the longest budget.
     runs : int
         The solver runs that went into it.
     members : tuple
-        The configurations. Each has a `solver`, its `params`, the `time` and `iterations` that it was tuned
-        for, and a `source`: "tuned", or "paper" where nothing beat the defaults.
+        The candidates. Each has a `solver`, its `params`, the longest `time` and `iterations` that it was
+        tuned for, the `study` that it won, and a `source` as in `Recommendation`.
     instances : tuple
         The training instances, each with its `name`, `n`, `m` and `density`.
     validation : object or None
@@ -106,34 +66,62 @@ class Portfolio:
     """
 
     runs: int = 0
-    members: tuple[Member, ...] = ()
+    members: tuple[Candidate, ...] = ()
     instances: tuple[Features, ...] = field(default=(), repr=False)
-    models: tuple[Model, ...] | None = field(default=None, repr=False)
-    selector: FeatureSelector | None = field(default=None, repr=False)  # on the user's own features
-    rule_sets: tuple[RuleSet, ...] = field(default=(), repr=False)
+    selectors: tuple[Selector, ...] = field(default=(), repr=False)  # at most one for each objective
+    own_features: bool = field(default=False, repr=False)  # whether it goes by the user's table of features
+
+    def __post_init__(self) -> None:
+        if isinstance(self.runs, str | os.PathLike):
+            raise InputError(f"Portfolio() opens no file. Use Portfolio.load({str(self.runs)!r}).")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Portfolio":
+        """Open a portfolio's file, the folder that holds it, or "shipped"."""
+        return open_portfolio(path)
 
     @property
     def best(self) -> dict[str, Params]:
-        """Each solver's settings, for the longest budget that it was tuned for."""
-        by_budget = sorted(self.members, key=lambda member: member.budget)
-        return {member.solver: member.params for member in by_budget}
+        """Each solver's settings, for a middling instance and the longest budget that it was tuned for."""
+        with_settings = (each for each in self.members if each.source != "learned")
+        by_budget = sorted(with_settings, key=lambda each: (each.time or 0, each.iterations or 0))
+        return {each.solver: each.params for each in by_budget}
 
     @property
     def validation(self) -> Validation | None:
         """How a learned selector did on instances that were held out."""
-        return self.selector.validation if self.selector else None
+        return self.selectors[0].validation if self.selectors else None
 
-    def widths(self, objective: str) -> tuple[float, ...] | None:
-        return next((each.widths for each in self.models or () if each.objective == objective), None)
+    def selector(self, objective: str) -> Selector | None:
+        return next((x for x in self.selectors if self.members[x.candidates[0]].objective == objective), None)
 
-    def rule_set(self, objective: str) -> RuleSet | None:
-        return next((each for each in self.rule_sets if each.objective == objective), None)
+    def with_selector(self, objective: str, own_rows: Sequence[Row] = ()) -> "Portfolio":
+        """Fitted to the candidates' scores. `own_rows` has the user's features of each instance."""
+        rivals = [k for k, each in enumerate(self.members) if each.objective == objective and each.scores]
+        costs: dict[tuple[int, Budget], np.ndarray] = {}
+        for column, place in enumerate(rivals):
+            for scores in self.members[place].scores:
+                for instance, mean in zip(scores.instances, scores.means, strict=True):
+                    costs.setdefault((instance, scores.budget), np.full(len(rivals), np.nan))[column] = mean
+        if len(rivals) < 2 or not costs:
+            return self
+        from autotune.selection.fit import fit_selector  # loads scikit-learn
+
+        def row(instance: int, budget: Budget) -> Row:
+            features = self.instances[instance].row(budget)
+            if own_rows:
+                return {"time": budget.time, "iterations": budget.iterations} | own_rows[instance]
+            return features | {"iterations" if budget.time else "time": None}
+
+        fitted = fit_selector([row(*key) for key in costs], np.array(list(costs.values())), noisy=True)
+        return replace(self, selectors=(*self.selectors, replace(fitted, candidates=tuple(rivals))))
 
     def save(self, path: str | Path) -> None:
         """Write the portfolio as a JSON file, which any `portfolio=` argument opens."""
-        content = json.dumps({"format": FORMAT} | asdict(self), indent=1, allow_nan=False)
-        content = NUMBERS.sub(lambda found: "".join(found[0].split()), content)
-        write_atomically(Path(path), content + "\n")
+        content = json.dumps({"format": FORMAT} | msgspec.to_builtins(self), indent=1, allow_nan=False)
+        write_atomically(
+            Path(path), INNERMOST.sub(lambda found: re.sub(r"\n *", "", found[0]), content) + "\n"
+        )
 
 
 PortfolioLike = Portfolio | str | os.PathLike[str] | None
@@ -175,7 +163,7 @@ def _read(path: Path) -> Portfolio:
             raise _damaged(path, f'it has no "{key}"')
     version = check_format(table, FORMAT, path)
     try:
-        return _checked(validate(from_format_1(table) if version == 1 else table, Portfolio))
+        return _checked(validate(table, Portfolio)) if version == FORMAT else _migrated(table, version)
     except InputError as error:
         raise _damaged(path, str(error)) from None
 
@@ -186,48 +174,48 @@ def _damaged(path: Path, fault: str) -> InputError:
     return InputError(f"{path}: damaged portfolio: {fault}{stop} Run `autotune tune` again to rewrite it.")
 
 
+def _migrated(table: dict[str, Any], version: int) -> Portfolio:
+    """Fixed settings came with their scores, and with no selector."""
+    portfolio = _checked(validate(from_older_format(table, version), Portfolio))
+    for objective in dict.fromkeys(each.objective for each in portfolio.members):
+        if not portfolio.selector(objective):
+            portfolio = portfolio.with_selector(objective)
+    return portfolio
+
+
 def _checked(portfolio: Portfolio) -> Portfolio:
     for position, each in enumerate(portfolio.instances, 1):
         sizes = (each.n, each.m, each.density)
         n, m, density = (math.nan if size is None else size for size in sizes)
         if sizes != (None, None, None) and not (1 <= m <= n < LARGEST and 0 <= density <= 1):
             raise InputError(f"instances {position}: n, m and density cannot be {sizes}")
-        if not (0 <= (each.ties or 0) <= 1):
-            raise InputError(f"instances {position}: ties is a chance, and cannot be {each.ties}")
-        if not all(abs(trait or 0) < LARGEST for trait in (each.skew, each.structure)):
-            raise InputError(f"instances {position}: skew and structure must be finite numbers")
-    for position, model in enumerate(portfolio.models or (), 1):
-        if len(model.widths) != len(AXES) or min(model.widths) < MIN_WIDTH:
-            raise InputError(f"models {position}: it needs {len(AXES)} widths of at least {MIN_WIDTH}")
-    if portfolio.selector:
-        portfolio.selector.check()
-    for rule_set in portfolio.rule_sets:
-        rule_set.check()
+    for selector in portfolio.selectors:
+        selector.check(len(portfolio.members))
     members = (
-        _checked_member(member, portfolio.instances, f"members {position}")
-        for position, member in enumerate(portfolio.members, 1)
+        _checked_candidate(each, len(portfolio.instances), f"members {position}")
+        for position, each in enumerate(portfolio.members, 1)
     )
     return replace(portfolio, members=tuple(members))
 
 
-def _checked_member(member: Member, instances: tuple[Features, ...], place: str) -> Member:
-    if member.objective not in (*OBJECTIVES, *OUTPUTS) or member.source not in ("tuned", "paper"):
-        raise InputError(f"{place}: objective {member.objective!r} or source {member.source!r} is unknown")
-    budgeted: tuple[Any, ...] = (member, *member.scores)
-    if not all(each.time or each.iterations for each in budgeted):
-        raise InputError(f"{place}: a budget needs a time or iterations above 0")
-    if any(not len(row.instances) == len(row.means) == len(row.runs) for row in member.scores):
-        raise InputError(f"{place}: the instances, means and runs of its scores differ in length")
-    for position in sorted(set().union(*(row.instances for row in member.scores))):
-        if not 0 <= position < len(instances):
-            raise InputError(f"{place}: a score names instance {position}, which is not listed")
-        if instances[position].n is None and member.objective not in OUTPUTS:
-            raise InputError(f"instances {position + 1} has no size")
-    if member.card is not None:
-        return member
-    if member.solver not in (names := built_in_names()):
-        raise InputError(f'{place}: unknown solver "{member.solver}". {suggest(member.solver, names)}')
-    card = find_card(member.solver)
-    if member.objective not in card.objectives:
-        raise InputError(f"{place}: {card.name} does not solve {member.objective}")
-    return replace(member, params=card.configure(member.params, place))
+def _checked_candidate(candidate: Candidate, instances: int, place: str) -> Candidate:
+    if candidate.objective not in (*OBJECTIVES, *OUTPUTS):
+        raise InputError(f"{place}: objective {candidate.objective!r} is unknown")
+    for scores in candidate.scores:
+        if not (scores.time or scores.iterations):
+            raise InputError(f"{place}: a budget needs a time or iterations above 0")
+        if not len(scores.instances) == len(scores.means) == len(scores.runs):
+            raise InputError(f"{place}: the instances, means and runs of its scores differ in length")
+        if not all(0 <= position < instances for position in scores.instances):
+            raise InputError(f"{place}: a score names an instance that is not listed")
+    if candidate.card is None and candidate.source != "learned":
+        if candidate.solver not in (names := built_in_names()):
+            remedy = suggest(candidate.solver, names)
+            raise InputError(f'{place}: unknown solver "{candidate.solver}". {remedy}')
+        if candidate.objective not in (card := find_card(candidate.solver)).objectives:
+            raise InputError(f"{place}: {card.name} does not solve {candidate.objective}")
+        candidate = replace(candidate, params=card.configure(candidate.params, place))
+    if candidate.slopes:
+        candidate.solver_space.check(candidate.params, place)
+        candidate.slopes.check(candidate.solver_space, place)
+    return candidate

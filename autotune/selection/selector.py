@@ -1,180 +1,95 @@
-"""Choosing a portfolio's rule or member for an instance and a budget."""
+"""The selector: decision trees on the features, whose leaves hold each candidate's expected regret.
 
-from collections.abc import Collection, Iterable, Sequence
+It is plain data, and is asked without scikit-learn.
+"""
+
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from msgspec import Meta
 
-from autotune.catalog.card import Card
-from autotune.catalog.lookup import find_card
-from autotune.catalog.space import Params
 from autotune.errors import InputError
-from autotune.problem.objectives import OBJECTIVES
-from autotune.selection.by_rules import pick_rule
-from autotune.selection.evidence import budgets_of, comparable, covers, gather, relevant
-from autotune.selection.model import forecast
-from autotune.selection.portfolio import Member, Portfolio, open_portfolio
-from autotune.selection.question import Pick, Question
-from autotune.selection.reasons import explain, explain_fallback
+from autotune.schema import Finite
+from autotune.selection.features import Range, Row
 
-PACKING_FEWEST_ITEMS, PACKING_ITEMS_PER_CHOSEN = 500, 20
-LARGEST_GRAPH_FOR_RULES = 10_000  # past it, a pool of coolings loses to one long one on random graphs
-PACKING_MOST_CHOSEN = {2: 100, 3: 40, 4: 25}  # by the number of dimensions
+LEAF = -1
+Share = Annotated[float, Meta(ge=0, le=1, description="a share from 0 to 1")]
 
 
 @dataclass(frozen=True)
-class Recommendation:
-    """The selector's choice, as `recommend` returns it.
+class Tree:
+    """Each list has an entry for each node. The root is first, and a split's passing child follows it."""
 
-    Attributes
-    ----------
-    solver : str
-    params : dict
-        Its settings. Both can be passed to `solve`.
-    source : {"tuned", "preset", "paper", "learned"}
-        Whether those were tuned, typed in, or are the solver's defaults. `learn` names a solver only.
-    in_range : bool
-        Whether the portfolio was trained on such instances and budgets.
-    reason : str
-
-    Examples
-    --------
-    >>> autotune.recommend(n=500, m=50, density=1.0, objective="max-min").in_range
-    True
-    """
-
-    solver: str
-    params: Params
-    source: str
-    in_range: bool
-    reason: str
+    features: tuple[int, ...]  # the place of a split's feature, or LEAF
+    values: tuple[Finite | str, ...]  # a number passes if it is at most this, and a text if it equals it
+    missing_passes: tuple[Share, ...]  # the weight of the passing side, where the feature is missing
+    targets: tuple[int, ...]  # a split's failing child, or a leaf's place in the selector's `leaves`
 
 
-def choose(portfolios: Sequence[Portfolio], question: Question) -> Recommendation:
-    """The pick of the first portfolio that was trained on such a case; with no member, a paper's settings.
+@dataclass(frozen=True)
+class Validation:
+    """Mean costs on instances that were held out, and the share of the gap that the selector closes."""
 
-    If none was, the first that knows such instances answers, or else the last.
-    """
-    picks = [(k, found) for k, each in enumerate(portfolios, 1) if (found := pick(each, question))]
-    if not picks:
-        return _fall_back(question)
-    known = [each for each in picks if each[1].size_in_range]
-    number, found = (
-        max(known, key=lambda each: (each[1].traits_in_range, each[1].budget_in_range))
-        if known
-        else picks[-1]
-    )
-    if portfolios[number - 1] is open_portfolio(None) and (specialist := _specialist(question, found)):
-        return specialist
-    member = found.member
-    params = _card(member, question.cards).configure(member.params, f"The portfolio's {member.solver}")
-    reason = (f"From portfolio {number} of {len(portfolios)}: " if portfolios[1:] else "") + found.reason
-    return Recommendation(
-        member.solver, params, member.source, found.size_in_range and found.budget_in_range, reason
-    )
+    instances: int
+    folds: int
+    single_best: str
+    single_best_cost: float
+    selector_cost: float
+    virtual_best_cost: float
+    gap_closed: float
+    gap_closed_low: float
+    gap_closed_high: float
 
 
-def _specialist(question: Question, found: Pick) -> Recommendation | None:
-    """A solver that beats the shipped portfolio on some form of input that it has seen little of."""
-    n, m = question.features.n or 0, question.features.m or 0
-    past_rules = n > LARGEST_GRAPH_FOR_RULES or not found.size_in_range
-    if question.sparse and past_rules and annealing_wins(n, m, question.features.ties or 0):
-        name, reason = "anneal", "anneal does best on sparse graphs."
-    elif packing_wins(question.dimensions, n, m):
-        name, reason = (
-            "packing",
-            f"packing does best on {n:,} points in {question.dimensions} dimensions with m = {m}.",
-        )
-    else:
-        return None
-    card = find_card(name)
-    fits = question.objective in card.objectives and set(question.needs) <= set(card.supports)
-    if not fits or question.solver or not card.space.parameters.keys() >= set(question.parameters):
-        return None
-    return Recommendation(card.name, card.paper, "paper", True, reason)
+@dataclass(frozen=True)
+class Selector:
+    candidates: tuple[int, ...]  # positions in Portfolio.members
+    overall: tuple[Finite, ...]  # each one's mean regret. The least is the robust choice
+    features: tuple[Range, ...] = ()
+    trees: tuple[Tree, ...] = ()  # none, unless the features were seen to tell who does best
+    leaves: tuple[tuple[Finite, ...], ...] = ()
+    validation: Validation | None = None
+
+    def regrets(self, row: Row) -> tuple[np.ndarray, set[str]]:
+        """What is expected of each candidate, and the features that were wanted for that and are missing."""
+        values, lacking = [row.get(each.name) for each in self.features], set()
+        if not self.trees or all(value is None for value in values):
+            return np.array(self.overall), {each.name for each in self.features if self.trees}
+        leaves, weights = [], []
+        waiting = [(tree, 0, 1 / len(self.trees)) for tree in self.trees]
+        while waiting:
+            tree, node, weight = waiting.pop()
+            while (feature := tree.features[node]) != LEAF:
+                if (value := values[feature]) is not None:
+                    passes = _passes(value, tree.values[node])
+                else:
+                    lacking.add(self.features[feature].name)
+                    if (passes := (share := tree.missing_passes[node]) > 0) and share < 1:
+                        waiting.append((tree, tree.targets[node], weight * (1 - share)))
+                        weight *= share
+                node = node + 1 if passes else tree.targets[node]
+            leaves.append(self.leaves[tree.targets[node]])
+            weights.append(weight)
+        return np.array(weights) @ np.array(leaves), lacking
+
+    def check(self, members: int) -> None:
+        if not self.candidates or not all(0 <= each < members for each in self.candidates):
+            raise InputError("selector: it has no candidates, or one that is not listed")
+        if any(len(each) != len(self.candidates) for each in (self.overall, *self.leaves)):
+            raise InputError("selector: each leaf needs a regret for each candidate")
+        for number, tree in enumerate(self.trees, 1):
+            if not (size := len(tree.features)) > 0 or {len(each) for each in vars(tree).values()} != {size}:
+                raise InputError(f"selector, tree {number}: its lists are empty, or differ in length")
+            children = [0]
+            for node, (feature, target) in enumerate(zip(tree.features, tree.targets, strict=True)):
+                if 0 <= feature < len(self.features) and node + 1 < target < size:
+                    children += [node + 1, target]
+                elif feature != LEAF or not 0 <= target < len(self.leaves):
+                    raise InputError(f"selector, tree {number}: node {node} is neither a split nor a leaf")
+            if len(set(children)) < len(children):
+                raise InputError(f"selector, tree {number}: two splits share a child")
 
 
-def annealing_wins(n: int, m: int, ties: float) -> bool:
-    """On all sparse graphs but small unweighted ones with a small m, where tabu search is better."""
-    return n > 5_000 or m >= 200 or ties < 0.5
-
-
-def packing_wins(dimensions: int | None, n: int, m: int) -> bool:
-    """As `python -m benchmarks.points dimensions` measures it."""
-    enough = n >= max(PACKING_FEWEST_ITEMS, PACKING_ITEMS_PER_CHOSEN * m)
-    return enough and m <= PACKING_MOST_CHOSEN.get(dimensions or 0, 0)
-
-
-def pick(portfolio: Portfolio, question: Question) -> Pick | None:
-    """By its rules, unless only its members were trained on such sizes."""
-    rule_set = portfolio.rule_set(question.objective)
-    by_rule = pick_rule(rule_set, question) if rule_set else None
-    if by_rule and by_rule.size_in_range:
-        return by_rule
-    member = _pick_member(portfolio, question)
-    return member if member and (member.size_in_range or not by_rule) else by_rule
-
-
-def _pick_member(portfolio: Portfolio, question: Question) -> Pick | None:
-    if not (members := _fitting(portfolio.members, question)):
-        return None
-    trained = set().union(*map(budgets_of, members))
-    n = question.features.n or 0
-    members = [relevant(member, portfolio.instances, n) for member in members]
-    evidence = gather(members, portfolio.instances, comparable(trained, question.budget, n))
-    expected = forecast(evidence, question.features, portfolio.widths(question.objective))
-    budget_in_range = covers(trained, question.budget)
-    outside = expected.outside + (
-        [] if budget_in_range else ["time" if question.budget.time else "iterations"]
-    )
-    member = evidence.members[int(np.argmin(expected.regrets))]
-    return Pick(
-        member,
-        not expected.outside,
-        not expected.traits_outside,
-        budget_in_range,
-        explain(evidence, expected, outside),
-    )
-
-
-def _fitting(members: Iterable[Member], question: Question) -> list[Member]:
-    own = {card.name: card for card in question.cards}
-    able, settable = [], []
-    for member in members:
-        if member.objective == question.objective and question.solver in (None, member.solver):
-            card = find_card(member.solver) if member.card is None else own.get(member.solver)
-            if set(question.needs) <= set(card.supports if card else ()):
-                able.append(member)
-                if member.params.keys() >= set(question.parameters):
-                    settable.append(member)
-    return settable or able
-
-
-def _card(member: Member, cards: Iterable[Card]) -> Card:
-    if member.card is None:
-        return find_card(member.solver)
-    if (card := {each.name: each for each in cards}.get(member.solver)) is None:
-        raise InputError(
-            f'The portfolio chooses your own solver "{member.solver}", which runs only when you name its '
-            f'card. Add --card PATH, with the card of "{member.solver}".'
-        )
-    if card.digest != member.card:
-        raise InputError(
-            f'{card.path}: "{card.name}" has changed since the portfolio was tuned. '
-            "Give --card the card as it was, or tune again."
-        )
-    return card
-
-
-def usual_card(objective: str, needs: Collection[str]) -> Card:
-    """The published solver that stands in where the selector has no say."""
-    cards = map(find_card, OBJECTIVES[objective].solvers)
-    return min(cards, key=lambda card: len(set(needs) - set(card.supports)))
-
-
-def _fall_back(question: Question) -> Recommendation:
-    solver, objective, needs = question.solver, question.objective, question.needs
-    card = usual_card(objective, needs) if solver is None else find_card(solver, question.cards)
-    return Recommendation(
-        card.name, card.paper, "paper", False, explain_fallback(card, solver, objective, needs)
-    )
+def _passes(value: float | str, split: float | str) -> bool:
+    return value == split if isinstance(value, str) or isinstance(split, str) else value <= split

@@ -10,7 +10,7 @@ from typing import Any
 from autotune.errors import InputError
 from autotune.formats.cells.words import FORMULA_ERROR
 from autotune.formats.options import ReadOptions
-from autotune.selection.feature_selector import Row, Value, as_value
+from autotune.selection.features import Row, Value, as_value
 from autotune.text import listed
 
 MARKED_NUMBER = re.compile(r"[-+]?\d+([,.\s']\d{3})*[,.\s']\d+")  # with marks for thousands, or a comma

@@ -6,26 +6,24 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError
 from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
+from autotune.selection.candidate import Candidate
 from autotune.selection.portfolio import open_portfolio
-from autotune.tuning.grouping import Grouper
 from autotune.tuning.model.importance import importance
-from autotune.tuning.model.ranking import Ranker
-from autotune.tuning.race import final
+from autotune.tuning.results import unreached
 from autotune.tuning.study.database import read_history
-from autotune.tuning.study.history import Arm, group_means
+from autotune.tuning.study.history import DEFAULTS, Arm, group_means
 from autotune.tuning.study.sources import recall
-from autotune.tuning.summary import ArmSummary, summarise
+from autotune.tuning.summary import ArmSummary, Curve, curves, summarise
 
 
 class StoredStudy:
-    """Methods take a solver's name and one of `budgets`, which is the longest if it is left out."""
+    """Its methods take a solver's name."""
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
@@ -47,7 +45,7 @@ class StoredStudy:
 
     def card(self, solver: str, own: Iterable[Card] = ()) -> Card:
         """A solver's card. A user's must be among `own`, since it runs only when the user names it."""
-        stored, own = self._arm(solver, None).solver, list(own)
+        stored, own = self._arm(solver).solver, list(own)
         if stored.own and solver not in [card.name for card in own]:
             raise InputError(f'{self.folder}: "{solver}" is your own solver. Add --card PATH, with its card.')
         card = find_card(solver, own)
@@ -61,21 +59,12 @@ class StoredStudy:
     def test_instances(self) -> list[AnyInstance]:
         return [recall(record, self.folder, self.objective) for record in self._history.setup.test]
 
-    def tuned(self, solver: str, budget: Budget | None = None) -> Params:
-        """The winner's settings, which are the paper's where nothing beat them."""
-        arm = self._arm(solver, budget)
-        key = solver, arm.budget.time, arm.budget.iterations
-        members = (
-            each for each in self.portfolio.members if (each.solver, each.time, each.iterations) == key
-        )
-        return next((member.params for member in members), arm.defaults)
-
-    def scores(self, solver: str, budget: Budget | None = None) -> list[tuple[int, float, bool]]:
+    def scores(self, solver: str) -> list[tuple[int, float, bool]]:
         """The number and mean score of each configuration that did not fail, and whether to trust that.
 
         A capped one is not trusted, nor one that is ahead of the winner, since its few runs flatter it.
         """
-        if not (arm := self._arm(solver, budget)).count:
+        if not (arm := self._arm(solver)).count:
             return []
         winner, numbers = self._winner(arm), arm.runs["configuration"]
         means = group_means(self._history.adjusted_scores(arm), numbers, len(arm.configurations))
@@ -84,38 +73,51 @@ class StoredStudy:
         passed[winner] = trusted[winner] = winner in numbers
         return [(k, float(means[k]), bool(trusted[k])) for k in np.flatnonzero(passed).tolist()]
 
-    def incumbents(self, solver: str, budget: Budget | None = None) -> list[tuple[int, Params]]:
+    def incumbents(self, solver: str) -> list[tuple[int, Params]]:
         """Each change of incumbent, with the study's runs until then. The last is the winner."""
-        arm = self._arm(solver, budget)
+        arm = self._arm(solver)
         steps = [(0, arm.defaults)]
         for race in arm.races:
             if arm.configurations[race.incumbent] != steps[-1][1]:
                 steps.append((race.after, arm.configurations[race.incumbent]))
-        return [*steps, (self.runs, self.tuned(solver, budget))]
+        return [*steps, (self.runs, self.portfolio.best[solver])]
 
-    def importance(self, solver: str, budget: Budget | None = None) -> dict[str, float]:
+    def importance(self, solver: str) -> dict[str, float]:
         """Each parameter's share of the change in score, largest first. Empty if the runs show none."""
-        return importance(self._history, self._arm(solver, budget))
+        return importance(self._history, self._arm(solver))
+
+    def curves(self, solver: str) -> list[Curve]:
+        """Each setting that varies, against each feature that it follows."""
+        candidate = self._candidate(solver)
+        return curves(candidate, self._history) if candidate else []
 
     def summaries(self) -> list[ArmSummary]:
-        """One for each arm; or, where features have split the instances, for each arm on each group."""
-        history = self._history
         with threadpool_limits(1):
-            if not (root := Grouper(history).root()).split:
-                return [summarise(history, arm, self._winner(arm)) for arm in history.arms]
-            views = [(arm.on(group.instances), rule) for group, rule in root.leaves() for arm in history.arms]
             return [
-                summarise(history, view, final.winner(history, view, Ranker(history, view).ranking()), rule)
-                for view, rule in views
-                if not view.runs["failed"].all()
+                summarise(self._history, arm, self._winner(arm), self._candidate(arm.name))
+                for arm in self._history.arms
             ]
 
-    def _winner(self, arm: Arm) -> int:
-        tuned = self.tuned(arm.solver.name, arm.budget)
-        # The portfolio fills in parameters that a built-in solver has gained since the study.
-        return next((k for k, each in enumerate(arm.configurations) if each.items() <= tuned.items()), 0)
+    def _candidate(self, solver: str) -> Candidate | None:
+        best = self.portfolio.best.get(solver)
+        return next((x for x in self.portfolio.members if x.solver == solver and x.params is best), None)
 
-    def _arm(self, solver: str, budget: Budget | None) -> Arm:
-        return next(
-            arm for arm in self._history.rivals(budget or self.budgets[-1]) if arm.solver.name == solver
-        )
+    def _winner(self, arm: Arm) -> int:
+        """The configuration that the portfolio's candidate was made from; of several, the most often run."""
+        if (candidate := self._candidate(arm.name)) is None:
+            return DEFAULTS
+        lines = set(candidate.slopes.lines if candidate.slopes else ())
+
+        def gave(number: int) -> bool:
+            idle, slopes = unreached(arm, number), arm.slopes.get(number)
+            own = {line for line in (slopes.lines if slopes else ()) if line.parameter not in idle}
+            settled = {*idle, *(line.parameter for line in own)}
+            # The portfolio fills in parameters that a built-in solver has gained since the study.
+            fixed = (item for item in arm.configurations[number].items() if item[0] not in settled)
+            return own == lines and all(candidate.params.get(name, x) == x for name, x in fixed)
+
+        runs = np.bincount(arm.runs["configuration"], minlength=1)
+        return next(filter(gave, np.argsort(-runs, kind="stable").tolist()), DEFAULTS)
+
+    def _arm(self, solver: str) -> Arm:
+        return next(arm for arm in self._history.arms if arm.name == solver)

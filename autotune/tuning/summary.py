@@ -1,14 +1,20 @@
 """What a study found for each solver: its runs, its elites, and its winner's measured lead."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from autotune.catalog.space import Params
 from autotune.execution.score import gap
+from autotune.selection.candidate import Candidate
+from autotune.selection.features import middle_of, ranges_in
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.race.final import FINALISTS, final_races, paired_runs
+from autotune.tuning.results import unreached
 from autotune.tuning.study.history import DEFAULTS, Arm, History
+
+CURVE_POINTS = 25
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,7 @@ class Elite:
     runs: int
     instances: int  # on how many it ran
     defaults: bool
+    slopes: bool
 
 
 @dataclass(frozen=True)
@@ -43,31 +50,70 @@ class ArmSummary:
     instances: int  # that it was to be tuned on
     elites: list[Elite]  # the winner first
     lead: Lead | None
-    rule: str = ""  # in a study with features, the group of instances that all of this is about
+    varying: dict[str, list[str]]  # the winner's settings that vary, with the features that they follow
+    unreached: list[str]  # parameters that made no difference to any of its runs, and keep their defaults
 
 
-def summarise(history: History, arm: Arm, winner: int, rule: str = "") -> ArmSummary:
-    runs = arm.runs
-    counts = int(runs["failed"].sum()), int(runs["capped"].sum())
+@dataclass(frozen=True)
+class Curve:
+    """A setting against one feature, with the others at their medians."""
+
+    parameter: str
+    feature: str
+    places: list[Any]
+    values: list[Any]  # None where the parameter is inactive
+    default: Any
+    log_feature: bool
+    log_parameter: bool
+
+
+def curves(candidate: Candidate, history: History) -> list[Curve]:
+    if not candidate.slopes:
+        return []
+    found, middle = {}, middle_of(history.rows)
+    seen, space = {each.name: each for each in ranges_in(history.rows)}, candidate.solver_space
+    defaults = next(arm for arm in history.arms if arm.name == candidate.solver).solver.defaults
+    for line in candidate.slopes.lines:
+        for term in (each for each in line.terms if each.feature in seen):
+            known, name = seen[term.feature], line.parameter
+            log = term.scale == "log" and (known.low or 0) > 0
+            places: list[Any] = list(known.texts)
+            if known.low is not None and known.high is not None and known.low < known.high:
+                places = (np.geomspace if log else np.linspace)(known.low, known.high, CURVE_POINTS).tolist()
+            if places:
+                values = [candidate.settings(middle | {term.feature: x}).get(name) for x in places]
+                scales = log, space.parameters[name].log
+                found[name, term.feature] = Curve(
+                    name, term.feature, places, values, defaults.get(name), *scales
+                )
+    return list(found.values())
+
+
+def summarise(history: History, arm: Arm, winner: int, candidate: Candidate | None) -> ArmSummary:
+    runs, longest = arm.runs, history.setup.budgets[-1]
     elites = [
         Elite(
-            arm.configurations[each],
+            {name: x for name, x in arm.configurations[each].items() if name not in unreached(arm, each)},
             int((own := runs["configuration"] == each).sum()),
-            len(np.unique(runs["instance"][own])),
+            len({history.instances[k][0] for k in runs["instance"][own]}),
             each == DEFAULTS,
+            each in arm.slopes,
         )
         for each in _elites(history, arm, winner)
     ]
-    terms = arm.solver.name, arm.budget.time, arm.budget.iterations
     return ArmSummary(
-        *terms,
+        arm.name,
+        longest.time,
+        longest.iterations,
         arm.count,
-        *counts,
+        int(runs["failed"].sum()),
+        int(runs["capped"].sum()),
         float(runs["seconds"].sum()),
-        len(arm.only or history.setup.train),
+        len(history.setup.train),
         elites,
         _lead(history, arm, winner),
-        rule,
+        candidate.slopes.varying if candidate and candidate.slopes else {},
+        unreached(arm, winner),
     )
 
 
@@ -92,7 +138,7 @@ def _lead(history: History, arm: Arm, winner: int) -> Lead | None:
     elif setup.objective != "cost":
         references, origins = (
             history.references[runs["instance"]],
-            np.take(setup.random_values, runs["instance"]),
+            history.random_values[runs["instance"]],
         )
         measure, losses = "mean gap", gap(-losses, references, origins)
     means = losses.mean(axis=0)

@@ -5,6 +5,7 @@ import math
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from itertools import islice
@@ -14,15 +15,14 @@ from joblib import cpu_count
 from optuna.samplers import BaseSampler
 from threadpoolctl import threadpool_limits
 
-from autotune.catalog.lookup import find_card
+from autotune.algorithms.run.options import NO_OPTIONS
 from autotune.errors import InputError, Interrupted
 from autotune.execution.executors import Executor
 from autotune.execution.runs import progress_bar, run_missing
 from autotune.execution.spec import RunSpec
 from autotune.execution.store import StoredRun
-from autotune.selection.portfolio import FILE, Portfolio
+from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.text import listed
-from autotune.tuning.grouping import Grouper
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.model.sampler import find_sampler
 from autotune.tuning.race import capping, final, racing
@@ -30,14 +30,13 @@ from autotune.tuning.race.study_budget import StudyBudget
 from autotune.tuning.race.trials import Trials
 from autotune.tuning.race.warm_start import warm_starts
 from autotune.tuning.results import build_portfolio
-from autotune.tuning.specialists import Winners, build_selector, generalist
 from autotune.tuning.study.database import StudyStore, claim, run_key, write_ahead_log
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
+from autotune.tuning.study.resuming import MAX_CONSECUTIVE_FAILURES, begin, note_outputs
 from autotune.tuning.study.scenario import Scenario
-from autotune.tuning.study.setup import Setup
 from autotune.tuning.study.trial_writer import TrialWriter, open_writer
 
-MAX_CONSECUTIVE_FAILURES = 24
+SIZE_SLACK = 1.5  # the factor in n within which instances stand for each other
 SAVE_GROWTH = 1.25  # the portfolio is rewritten when the runs have grown by this factor
 BACKGROUND_RUNS = 100  # a second process stores the trials if so many runs remain
 BACKGROUND_SECONDS = 0.015  # and if a run takes this long on average
@@ -54,7 +53,7 @@ def run_study(
     sampler = find_sampler(sampler, scenario.seed)
     # The surrogate's matrices are small: more threads would only take cores from the solvers.
     with claim(folder) as store, threadpool_limits(1):
-        scenario = _begin(store, scenario)
+        scenario = begin(store, scenario)
         with open_writer(store.path):
             pass  # Optuna makes its tables, which would swell the log
         with write_ahead_log(store):
@@ -66,6 +65,8 @@ def run_study(
                 with open_writer(store.path) as writer:
                     tuner = Tuner(scenario, store, writer, find_sampler(None, 0), warm)
                     raise Interrupted(portfolio=tuner.finish()) from None
+            finally:
+                note_outputs(store, scenario.cards)
 
 
 class Tuner:
@@ -84,10 +85,12 @@ class Tuner:
         self._budget = StudyBudget(history, scenario.runs, scenario.total_time, scenario.equal)
         self._cards = {card.name: card for card in scenario.cards}
         by_content = {instance.fingerprint: instance for instance in scenario.train}
-        self._instances = [by_content[features.fingerprint] for features in history.setup.train]
-        self._grouper = Grouper(history)
-        self._rankers: dict[tuple[Arm, tuple[int, ...]], Ranker] = {}  # by group of instances
-        self._warm = {arm: warm_starts(warm, arm, history.setup) for arm in history.arms}
+        self._instances = [
+            by_content[history.setup.train[place].fingerprint] for place, _ in history.instances
+        ]
+        self._options = scenario.options
+        self._rankers = {arm: Ranker(history, arm) for arm in history.arms}
+        self._warm = {arm: warm_starts(warm, arm, history) for arm in history.arms}
         if history.count:
             sampler.reseed_rng()  # or it would repeat its first suggestions
         self._trials = {  # a sampler serves one Optuna study
@@ -112,6 +115,8 @@ class Tuner:
                 slow = seconds >= BACKGROUND_SECONDS * max(made, racing.MIN_SIZE)
                 if spare_core and slow and max(map(budget.room, history.arms)) >= BACKGROUND_RUNS:
                     self._writer.start_process()
+                if made == 1:
+                    note_outputs(self._store, self._cards.values())
                 if run.error is not None:
                     if progress and not failures and not run.rejected:
                         bar.write(f"A run failed, and the study goes on: {run.error}", file=sys.stderr)
@@ -125,45 +130,40 @@ class Tuner:
         return self.finish()
 
     def finish(self) -> Portfolio:
-        portfolio, winners, by_group = self._save()
+        portfolio, winners = self._earlier_result() or self._save()
         for arm, trials in self._trials.items():
             trials.tell()
-            if arm in winners:
-                trials.mark_winner(winners[arm])
-        for group, own in by_group.items():
-            for arm, winner in own.items():
-                _warn_of_untried_instances(self.history, arm, winner, group)
+            if arm.count and arm.name in portfolio.best:
+                trials.mark_winner(portfolio.best[arm.name])
+        for arm, winner in winners.items():
+            _warn_of_untried_instances(self.history, arm, winner)
         return portfolio
 
-    def _save(self) -> tuple[Portfolio, dict[Arm, int], Winners]:
+    def _earlier_result(self) -> tuple[Portfolio, dict[Arm, int]] | None:
+        """An earlier release chose its winners in its own way. They stand until there are new runs."""
+        if self._store.path.with_name(FILE).exists():
+            with suppress(InputError):
+                stored = open_portfolio(self._store.path.parent)
+                if stored.runs == self.history.count and any(not each.study for each in stored.members):
+                    return stored, {}
+        return None
+
+    def _save(self) -> tuple[Portfolio, dict[Arm, int]]:
         history = self.history
-        by_group: Winners = {group: {} for group in self._grouper.groups()}
-        winners = {}
-        for arm in history.arms:
-            rankers = {
-                group: each
-                for group, each in self._rankers_of(arm).items()
-                if not each.view.runs["failed"].all()
-            }
-            for group, ranker in rankers.items():
-                by_group[group][arm] = winners[arm] = final.winner(history, ranker.view, ranker.ranking())
-            if len(rankers) > 1:
-                winners[arm] = generalist(list(rankers.values()), [by_group[each][arm] for each in rankers])
-        portfolio = build_portfolio(history, winners)
-        if history.setup.features:
-            portfolio = replace(portfolio, selector=build_selector(history, self._grouper.root(), by_group))
+        winners = {
+            arm: final.winner(history, arm, ranker.ranking(thorough=bool(final.final_races(arm))))
+            for arm, ranker in self._rankers.items()
+            if not arm.runs["failed"].all()
+        }
+        typed = [
+            arm
+            for arm, winner in winners.items()
+            if any(each.typed and arm.find(each.params, each.slopes) == winner for each in self._warm[arm])
+        ]
+        portfolio = build_portfolio(history, winners, typed)
         portfolio.save(self._store.path.with_name(FILE))
         self._saved = history.count
-        return portfolio, winners, by_group
-
-    def _rankers_of(self, arm: Arm) -> dict[tuple[int, ...], Ranker]:
-        """One for each group of instances. Without features there is one group."""
-        groups = self._grouper.groups()
-        self._rankers = {key: each for key, each in self._rankers.items() if key[1] in groups}
-        for group in groups:
-            if (arm, group) not in self._rankers:
-                self._rankers[arm, group] = Ranker(self.history, arm, group if len(groups) > 1 else None)
-        return {group: self._rankers[arm, group] for group in groups}
+        return portfolio, winners
 
     def _phases(self, executor: Executor) -> Iterator[StoredRun]:
         history = self.history
@@ -171,9 +171,7 @@ class Tuner:
             if not arm.count and not arm.solver.traced and self._budget.room(arm):
                 yield from self._make(executor, islice(self._search_race(arm), 1), trial_run=True)
         yield from self._make(executor, self._search())
-        racing_on = [
-            each for arm in history.arms for each in self._rankers_of(arm).values() if each.view.count
-        ]
+        racing_on = [ranker for arm, ranker in self._rankers.items() if arm.count]
         made = -1
         while made < history.count:
             made = history.count
@@ -201,20 +199,20 @@ class Tuner:
         history, budget = self.history, self._budget
         unstarted = sum(not each.races for each in history.arms)  # in a small study, each gets some room
         room = room or max(1, budget.room(arm, searching=True) // (1 if budget.equal else max(1, unstarted)))
-        instance, _ = racing.next_draw(history, arm)
-        ranker = next(each for group, each in self._rankers_of(arm).items() if instance in group)
-        entries = self._warm[arm], self._starts.get(arm.solver.name, [])
-        return self._enter(arm, racing.next_race(history, arm, ranker, self._trials[arm], *entries, room))
+        entries = self._warm[arm], self._starts.get(arm.name, [])
+        return self._enter(
+            arm, racing.next_race(history, self._rankers[arm], self._trials[arm], *entries, room)
+        )
 
     def _final_round(self, racing_on: list[Ranker]) -> Iterator[RunSpec]:
-        """One more round for the arms and groups that have had the fewest. One with nothing to run leaves."""
-        history, budget, groups = self.history, self._budget, len(self._grouper.groups())
-        rounds = {each: len(final.final_races(each.view)) for each in racing_on}
+        """One more round for the arms that have had the fewest. One with nothing to run leaves."""
+        history, budget = self.history, self._budget
+        rounds = {each: len(final.final_races(each.arm)) for each in racing_on}
         for ranker in sorted(racing_on, key=rounds.__getitem__):
             if rounds[ranker] > min(rounds[each] for each in racing_on):
                 continue
             room = budget.room(arm := ranker.arm)
-            share = room // groups // (1 if budget.equal else len(history.arms))
+            share = room // (1 if budget.equal else len(history.arms))
             race = final.next_round(history, ranker, room, share) if room else None
             if not (race and race.entrants):
                 racing_on.remove(ranker)
@@ -230,31 +228,38 @@ class Tuner:
         return self._specs(arm, [(race.number, entrant) for entrant in race.entrants])
 
     def _specs(self, arm: Arm, entries: list[tuple[int, int]]) -> Iterator[RunSpec]:
+        history = self.history
         for number, configuration in entries:
             if self._budget.out_of_time:
                 return
             race, card = arm.races[number], self._cards[arm.solver.name]
-            cap = capping.cap(self.history, arm, race, configuration)
-            if card.gives_time and (left := self._budget.seconds_left) < (arm.budget.time or 0):
+            cap = capping.cap(history, arm, race, configuration)
+            if card.gives_time and (left := self._budget.seconds_left) < (
+                history.budget(race.instance).time or 0
+            ):
                 cap = -left if cap is None else max(cap, -left)
             if card.runner and cap is not None:
                 cap = -card.runner.rounded_bound(-cap)
-            budget = replace(arm.budget, cap=cap)
-            params, tag = dict(arm.configurations[configuration]), (arm, number, configuration)
+            instance, budget = self._instances[race.instance], replace(history.budget(race.instance), cap=cap)
+            params, tag = (
+                arm.settings(configuration, history.rows[race.instance]),
+                (arm, number, configuration),
+            )
+            options = self._options.get(instance.fingerprint, NO_OPTIONS)
             self._writer.send_one()
-            yield RunSpec(card, self._instances[race.instance], params, budget, race.seed, run_key(*tag), tag)
+            yield RunSpec(card, instance, params, budget, race.seed, run_key(*tag), tag, options)
 
     def _make(
         self, executor: Executor, specs: Iterable[RunSpec], trial_run: bool = False
     ) -> Iterator[StoredRun]:
-        for spec, run in run_missing(specs, self._store, executor, keep_failures=not trial_run):
-            fault = run.error is not None and not run.rejected
+        for spec, run in run_missing(specs, self._store, executor, keep_failures=not trial_run, retry=True):
+            fault = run.outcome is None and not run.rejected
             if fault and trial_run:
                 raise InputError(
                     f"{spec.card.path}: the trial run on {spec.instance.name} failed. {run.error}"
                 )
             arm, race, configuration = spec.tag
-            self.history.add_run(arm, race, configuration, run.outcome)
+            self.history.add_run(arm, race, configuration, run)
             self._failures[arm] = self._failures[arm] + 1 if fault else 0
             if self._failures[arm] >= MAX_CONSECUTIVE_FAILURES:
                 self.finish()
@@ -268,33 +273,19 @@ class Tuner:
             yield run
 
 
-def _begin(store: StudyStore, scenario: Scenario) -> Scenario:
-    """Store the setup. A study that names no solvers resumes with those that it had, whatever the default."""
-    folder, old = store.path.parent, store.history()
-    if not (old and old.count):
-        store.begin(Setup.of(scenario, folder))
-        return scenario
-    scenario = scenario.as_recorded({each.fingerprint for each in old.setup.train})
-    if not scenario.names_solvers:
-        cards = [find_card(solver.name) for solver in old.setup.solvers if not solver.own]
-        scenario = replace(scenario, cards=cards or scenario.cards)
-    setup, used = Setup.of(scenario, folder), {arm.solver.name for arm in old.arms if arm.count}
-    if changes := "; ".join(setup.changes(old.setup, used)):
-        raise InputError(
-            f"{folder} holds {old.count} runs of a different study: {changes}. Undo that to "
-            "resume, or tune into a new folder, with --portfolio to start from this one's result."
-        )
-    store.begin(setup.continuing(old.setup))
-    return scenario
-
-
-def _warn_of_untried_instances(history: History, arm: Arm, winner: int, group: tuple[int, ...]) -> None:
-    """Instances of one size stand for each other. Of those that are not read, nothing is known."""
-    train, tried = history.setup.train, arm.instances_of(winner)
-    sizes = {(train[instance].n, train[instance].m) for instance in tried if train[instance].n}
-    untried = [train[k].name for k in group if k not in tried and (train[k].n, train[k].m) not in sizes]
+def _warn_of_untried_instances(history: History, arm: Arm, winner: int) -> None:
+    """Instances within the sizes that it ran on stand for each other. Of unread ones, nothing is known."""
+    train = history.setup.train
+    tried = {history.instances[each][0] for each in arm.instances_of(winner)}
+    sizes = [train[place].n or 0 for place in tried] or [0]
+    untried = [
+        each.name
+        for place, each in enumerate(train)
+        if place not in tried
+        and not (each.n and min(sizes) / SIZE_SLACK <= each.n <= max(sizes) * SIZE_SLACK)
+    ]
     if untried and winner != DEFAULTS:
         message = "The winner of %s never ran on %s%s. A larger study would cover that."
         logging.getLogger(__name__).warning(
-            message, arm.name, listed(untried, 3), ", nor at that size" * bool(sizes)
+            message, arm.name, listed(untried, 3), ", nor at that size" * any(sizes)
         )

@@ -1,9 +1,8 @@
-"""Where `packing` beats the shipped portfolio's own pick, for max-min."""
+"""Where `packing` beats the shipped portfolio's pick for a matrix, for max-min."""
 
 import numpy as np
 
 import autotune
-from autotune.selection.selector import packing_wins
 
 from ..published import print_table
 
@@ -35,7 +34,9 @@ def where_packing_wins() -> None:
             ours = autotune.solve(instance, solver="packing", time=SECONDS)
             theirs = autotune.solve(instance, solver=rival.solver, params=rival.params, time=SECONDS)
             leads.append(ours.value / theirs.value - 1)
-        return ("**{:+.1%}**" if packing_wins(columns, n, m) else "{:+.1%}").format(np.mean(leads))
+        return (
+            "**{:+.1%}**" if autotune.recommend(instance, time=SECONDS).solver == "packing" else "{:+.1%}"
+        ).format(np.mean(leads))
 
     rows = ((f"{n:,}", m, *(lead(n, m, columns) for columns in COLUMNS)) for n, m in SIZES)
     print_table(("n", "m", *(f"{columns} columns" for columns in COLUMNS)), rows)

@@ -1,4 +1,4 @@
-"""A study of `hybrid` on one of the unseen families, beside its defaults and plain `solve`."""
+"""A study of `hybrid` on one of the frozen families, beside its defaults and plain `solve`."""
 
 from pathlib import Path
 
@@ -10,13 +10,12 @@ from autotune.catalog.lookup import find_card
 from autotune.execution.score import FLOOR
 
 from ..published import print_table
-from .families import FAMILIES, SHAPES, Family
-from .folds import interval
-from .unseen import DRAWS
+from .families import FROZEN, SHAPES, Family
+from .frozen import DRAWS, interval
 
 CHOSEN = "codes, max-sum", "partial correlations, max-sum", "teams, max-sum", "routes, max-min"
 RUNS, TIME, SEEDS = 900, 0.1, 12
-TRAIN, TEST = range(2, 8), range(8, 12)  # none is among those of `unseen`
+TRAIN, TEST = range(2, 8), range(8, 12)  # none is among those of `frozen`
 SHAPE = 3
 
 
@@ -59,4 +58,4 @@ def _row(family: Family, folder: Path, jobs: int) -> tuple[str, ...]:
 
 def after_tuning(folder: Path, jobs: int) -> None:
     header = "shortfall", "`hybrid`'s defaults", "plain `solve`", "tuned", "tuned / defaults", "tuned / plain"
-    print_table(header, (_row(family, folder, jobs) for family in FAMILIES if family.name in CHOSEN))
+    print_table(header, (_row(family, folder, jobs) for family in FROZEN if family.name in CHOSEN))

@@ -1,182 +1,104 @@
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import autotune
-from autotune.algorithms.run.budget import Budget
-from autotune.algorithms.run.result import Improvement, Outcome
-from autotune.building.assembly import SCORES, proven
-from autotune.building.matrix import BestValue, PerformanceMatrix
+from autotune.building.builder import build_portfolio
+from autotune.building.mixtures import KINDS, draw_case
 from autotune.building.plan import read_plan
-from autotune.building.portfolio import build_portfolio
-from autotune.catalog.lookup import find_card
+from autotune.execution import spec
 from autotune.execution.executors import SerialExecutor
-from autotune.execution.score import score
-from autotune.execution.store import StoredRun, open_store
-from autotune.problem.generators import generate
-from autotune.selection.portfolio import Member, Portfolio, open_portfolio
-from autotune.tuning.stored_study import StoredStudy
+from autotune.tuning.study.database import read_history
 
-PLAN = Path(__file__).parents[1] / "formats" / "plan-1.toml"
+FORMATS = Path(__file__).parents[1] / "formats"
+PLAN = FORMATS / "plan-3.toml"
 
 
-class Counting(SerialExecutor):
-    def __init__(self, limit=None):
-        self.made, self.limit = 0, limit
-
-    def collect(self):
-        if self.made == self.limit:
-            raise KeyboardInterrupt
-        self.made += 1
-        return super().collect()
-
-
-def make(folder, executor):
-    return build_portfolio([PLAN], folder, executor, Portfolio())
+def build(folder, plan=PLAN, start=None):
+    return build_portfolio([plan], folder, SerialExecutor(), start or autotune.Portfolio())
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    folder, executor = tmp_path_factory.mktemp("build"), Counting()
-    assert make(folder, executor).runs == executor.made
-    return folder
+    folder = tmp_path_factory.mktemp("built")
+    return folder, build(folder)
 
 
-def test_the_result_is_a_portfolio_with_the_means_of_its_runs(built):
-    portfolio, table = open_portfolio(built), pd.read_csv(built / SCORES)
-    assert [member.name for member in portfolio.members[:2]] == ["tabu", "hybrid"]
-    for member in portfolio.members:
-        for row in member.scores:
-            for instance, mean, runs in zip(row.instances, row.means, row.runs, strict=True):
-                own = table.query(
-                    f"entrant == '{member.name}' and instance == {instance} and time == {row.time}"
-                )
-                assert (mean, runs) == (pytest.approx(own["score"].mean(), abs=0.0051), len(own))
-    longest = table[table["time"] == 0.02]
-    assert (longest["entrant"].nunique(), set(longest["instance"])) == (1, {1, 2, 3})
-    assert autotune.recommend(n=300, m=30, density=0.9, time=0.01, portfolio=built).in_range
+def test_each_candidate_is_the_winner_of_its_study(built):
+    folder, portfolio = built
+    assert [each.study for each in portfolio.members] == ["max-sum/swaps", "max-sum/walk", "max-sum/mamdp"]
+    for each in portfolio.members:
+        (winner,) = autotune.Portfolio.load(folder / each.study).members
+        assert (each.params, each.slopes, each.runs) == (winner.params, winner.slopes, winner.runs)
+    assert portfolio == autotune.Portfolio.load(folder) and portfolio.selectors[0].candidates == (0, 1)
 
 
-def test_a_papers_settings_are_a_member_only_where_the_plan_says_so(built):
-    members = {member.name: member for member in open_portfolio(built).members}
-    kept = members["tabu (paper)"]
-    assert (kept.source, kept.params, kept.scores[0].runs[0]) == ("paper", find_card("tabu").paper, 2)
-    assert "hybrid (paper)" not in members
+def test_a_candidate_runs_and_is_chosen_within_its_limits_only(built):
+    _, portfolio = built
+    ran = {k for scores in portfolio.members[1].scores for k in scores.instances}
+    assert ran == {k for k, each in enumerate(portfolio.instances) if each.m <= 40 and not each.quotas}
+    assert autotune.recommend(n=300, m=90, density=1, portfolio=portfolio).solver == "hybrid"
 
 
-@pytest.mark.parametrize(
-    ("leads", "source"), [([1, 2, 1, 2], "tuned"), ([5, -4, 3, -2], "paper"), ([-1] * 4, "paper")]
-)
-def test_a_winner_gives_way_to_the_defaults_unless_it_clearly_beats_them(leads, source):
-    winner = Member(
-        "tabu", None, "max-sum", 1, None, "tuned", find_card("tabu").configure({"tenure": 3}), (), "tabu"
+def test_a_typed_start_races_with_its_slopes(built):
+    history = read_history(built[0] / "max-sum" / "swaps")
+    arm, rows = history.arms[0], history.rows
+    expected = [max(1, round(4 * (row["m"] / 150) ** 0.5)) for row in rows]
+    assert [arm.settings(1, row)["tenure"] for row in rows] == expected and arm.instances_of(1)
+
+
+def test_it_resumes_without_a_run(built, monkeypatch):
+    monkeypatch.setattr(spec, "run_solver", None)
+    assert build(built[0]) == built[1]
+
+
+def test_what_no_plan_builds_is_kept(built, tmp_path):
+    shipped, folder = autotune.Portfolio.load("shipped"), shutil.copytree(built[0], tmp_path / "copy")
+    merged = build(folder, start=shipped)
+    asked = {"n": 900, "m": 90, "density": 1}
+    for kept in {"objective": "max-min"}, {"solver": "brkga"}:
+        assert autotune.recommend(**asked, **kept, portfolio=merged) == autotune.recommend(**asked, **kept)
+    assert "max-sum/swaps" in autotune.recommend(**asked, portfolio=merged).reason
+    assert autotune.Portfolio.load(folder) == merged
+
+
+def test_a_plan_for_rules_runs_as_studies_from_the_rules_so_far(tmp_path):
+    (tmp_path / "max-sum-rules").mkdir()
+    shutil.copy(FORMATS / "training-1.json", tmp_path / "max-sum-rules" / "training.json")
+    portfolio = build(tmp_path, FORMATS / "plan-2.toml")
+    assert [each.name for each in portfolio.members] == ["swaps", "fixed"]
+    slopes = read_history(tmp_path / "max-sum" / "swaps").arms[0].slopes
+    assert any(each.varying.keys() == {"tenure", "fresh_rate"} for each in slopes.values())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_draw_repeats(kind):
+    first, second = (
+        draw_case("max-sum", {kind: 1}, (60, 120), (0.1, 0.2), None, 3).instance for _ in range(2)
     )
-    rows = [
-        (name, k, score)
-        for k, lead in enumerate(leads)
-        for name, score in (("tabu", 0), ("tabu (paper)", lead))
-    ]
-    table = pd.DataFrame(rows, columns=["entrant", "instance", "score"]).assign(
-        objective="max-sum", time=1, seed=1
-    )
-    (kept,) = proven([winner], table)
-    assert (kept.source, kept.params) == (
-        source,
-        winner.params if source == "tuned" else find_card("tabu").paper,
-    )
-
-
-def test_nothing_is_tuned_on_the_selectors_instances(built):
-    studies = [path.parent for path in built.glob("max-sum/*/study.db")]
-    tuned_on = {each.fingerprint for study in studies for each in StoredStudy(study).train}
-    assert len(studies) == len(tuned_on) == 3
-    assert not tuned_on & {each.fingerprint for each in open_portfolio(built).instances}
-
-
-def test_the_command_runs_nothing_twice(built, tmp_path):
-    shutil.copytree(built / "max-sum", tmp_path / "max-sum")
-    command = [sys.executable, "-m", "autotune.building", PLAN, "--out", tmp_path, "--jobs", "2"]
-    subprocess.run(command, check=True, capture_output=True)
-    for name in ("portfolio.json", SCORES):
-        assert (tmp_path / name).read_bytes() == (built / name).read_bytes()
-
-
-def test_a_build_that_is_stopped_again_and_again_loses_no_run(tmp_path):
-    made, portfolio = 0, None
-    while portfolio is None:
-        executor = Counting(limit=23)
-        try:
-            portfolio = make(tmp_path, executor)
-        except KeyboardInterrupt:
-            assert executor.made == 23
-        made += executor.made
-    assert made == portfolio.runs > 3 * 23
-
-
-def test_a_short_budget_is_read_from_the_trace(tmp_path):
-    instance = generate("mdg-a", 400, 40)
-    entrant = Member("tabu", None, "max-sum", 1, None, "paper", find_card("tabu").paper, (), "a")
-    with open_store(tmp_path) as store:
-        matrix = PerformanceMatrix([instance], [1e-9, 0.001, 0.02, 5], store, SerialExecutor())
-        matrix.run([entrant], 0.02, 0)
-        ((_, run),) = store.items()
-    table = matrix.table().set_index("time")
-    assert table["gap"].to_dict().keys() == {1e-9, 0.001, 0.02}
-    assert (table["gap"][1e-9], table["gap"][0.02]) == (1, 0)
-    early = [(0, 0, instance.random_value), *(row for row in run.outcome.trace if row.seconds <= 0.001)]
-    truth = score(early, Budget(0.001), run.outcome.value, instance.random_value)
-    assert table["score"][0.001] == pytest.approx(truth)
-
-
-def test_runs_of_another_machine_are_not_mixed_in(tmp_path):
-    with open_store(tmp_path) as store:
-        store.add("key", StoredRun("an abacus", None))
-        with pytest.raises(autotune.InputError, match="runs from an abacus"):
-            PerformanceMatrix([], [1], store, SerialExecutor())
-
-
-def test_runs_end_early_only_at_a_value_that_several_could_not_beat():
-    def outcome(value, found_at):
-        return Outcome([], value, 1, 1.0, found_at, "time", [Improvement(found_at, 1, value)], 1.0)
-
-    best = BestValue()
-    for _ in range(5):
-        best.note("a", outcome(7.0, 0))
-    best.note("b", outcome(7.0 - 1e-15, 0.5))
-    best.note("c", outcome(6.0, 0))
-    assert best.target(1) is None
-    best.note("c", outcome(7.0, 0.5))
-    assert (best.target(1), best.target(2)) == (7, None)
-    best.note("d", outcome(8.0, 0))
-    assert (best.value, best.target(0.1)) == (8, None)
+    assert first.fingerprint == second.fingerprint and 0.09 < first.m / first.n < 0.21
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 3", "Upgrade"),
-        ("niche =", "nich =", 'rounds 1: unknown key "nich". Did you mean "niche"'),
-        ("n = 30,", 'n = "30",', "instances 1, n is '30'"),
-        ("screening = 0.01", "", "screening is missing"),
-        ("screening = 0.01", "screening = 0.03", "must be in times"),
-        ("niche = 2", "niche = 0", "rounds 1, niche is 0"),
-        ("seeds = [2, 3]", "seeds = [1]", "seeds"),
-        ('["tabu",', '["tabo",', 'Did you mean "tabu"'),
-        ('["tabu",', '["ga",', "ga does not solve max-sum"),
-        ('papers = ["tabu"]', 'papers = ["its"]', "not in solvers"),
-        ('family = "som"', 'family = "sum"', 'Did you mean "som"'),
-        ("m = 100", "m = 999", "m = 999"),
-        ("time = 0.02,", "time = 0.03,", "must be in times"),
-        ("n = 250,", "n = 50000,", "past the limit"),
-        ("least_n = 250", "least_n = 999", "least_n"),
-        ('train = [{ family = "mdg-a", n = 200, m = 20 }]', "train = []", "train is empty"),
+        ('solver = "tabu"', 'solver = "tabo"', 'Did you mean "tabu"'),
+        ('solver = "tabu"', 'solver = "threshold"', "does not solve"),
+        ('set = "listed"', 'set = "lists"', 'no set "lists"'),
+        ('name = "walk"', 'name = "../walk"', "a name of letters"),
+        ('name = "walk"', 'name = "swaps"', "Two studies"),
+        ("graph = 1", "graf = 1", 'Did you mean "graph"'),
+        ("n = [100, 300]", "n = [300, 100]", "lower end first"),
+        ("m = [0, 40]", "k = [0, 40]", 'unknown key "k"'),
+        ("tenure = { m", "tenure = { size", 'unknown key "size"'),
+        ("population = 3", "population = 300", "population is 300"),
+        ("mixed = 6", "", "several studies compete"),
+        ("format = 3", "format = 9", "Upgrade"),
     ],
 )
-def test_a_bad_plan_is_refused_before_any_run(tmp_path, old, new, message):
-    (path := tmp_path / "plan.toml").write_text(PLAN.read_text().replace(old, new))
-    with pytest.raises(autotune.InputError, match=f"plan.toml.*{message}"):
-        read_plan(path)
+def test_a_faulty_plan_is_refused_before_any_run(tmp_path, old, new, message):
+    (plan := tmp_path / "plan.toml").write_text(PLAN.read_text().replace(old, new))
+    with pytest.raises(autotune.InputError, match=message):
+        build(tmp_path / "out", plan)
+    assert not (tmp_path / "out").exists() and read_plan(PLAN)

@@ -33,6 +33,10 @@ def test_format_2_says_which_defaults_are_published():
     assert (card.published, card.paper) == (("heat",), {"heat": 2.5, "mode": "fast"})
 
 
+def test_format_3_says_which_parameters_wait_for_a_population():
+    assert read_card(Path(__file__).parents[1] / "formats" / "card-3.toml").after_population == ("mode",)
+
+
 def test_a_space_of_format_2_opens(card_of, folder):
     (folder / "space.toml").write_bytes((Path(__file__).parents[1] / "formats" / "space-2.toml").read_bytes())
     card = card_of('output = "cost"\nfunction = "a.py:run"\nspace = "space.toml"')

@@ -51,9 +51,7 @@ def test_structure_falls_with_the_dimension_whatever_the_order_of_the_rows():
 
 
 @given(st.integers(2, 12), st.integers(0, 3), st.sampled_from([1e-150, -1.0, 1e140]), st.integers(0, 99))
-def test_any_distances_have_a_position_that_no_unit_changes(n, levels, unit, seed):
+def test_any_distances_have_traits_that_no_unit_changes(n, levels, unit, seed):
     d = squareform(np.random.default_rng(seed).integers(0, levels + 1, n * (n - 1) // 2)).astype(float)
-    plain, scaled = (
-        sample_features(Instance.from_matrix(d * each, 2)).position for each in (np.sign(unit), unit)
-    )
+    plain, scaled = (traits(Instance.from_matrix(d * each, 2)) for each in (np.sign(unit), unit))
     assert np.isfinite(plain).all() and scaled == pytest.approx(plain, abs=1e-3)

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import autotune
 from autotune.cli import app
-from autotune.selection import forest
+from autotune.selection import fit
 from autotune.selection.portfolio import open_portfolio
 
 FORMATS = Path(__file__).parents[1] / "formats"
@@ -19,7 +19,7 @@ FORMATS = Path(__file__).parents[1] / "formats"
 
 @pytest.fixture(autouse=True)
 def few_trees(monkeypatch):
-    monkeypatch.setattr(forest, "TREES", 15)
+    monkeypatch.setattr(fit, "TREES", 25)
 
 
 def tables(count=120, seed=0):
@@ -50,26 +50,6 @@ def test_it_finds_the_rule_whatever_the_order_of_the_rows(tmp_path):
     costs, features = tables(100, seed=1)
     picks = [autotune.recommend(features=row, portfolio=portfolio).solver for _, row in features.iterrows()]
     assert (picks == costs.idxmin(axis=1)).mean() > 0.9
-
-
-def test_the_stored_trees_choose_as_the_fitted_ones():
-    rng = np.random.default_rng(0)
-    rows = [
-        {
-            "a": float(rng.integers(5)),
-            "b": rng.normal() * 1e-7 + 1,
-            "c": [None, 1.0, -3.0][k % 3],
-            "d": "xyz"[k % 3],
-        }
-        for k in range(60)
-    ]
-    fitted = forest.forest_for_costs(rows[:30], rng.random((30, 4)), 0)
-    mixed = [{name: rows[rng.integers(30)][name] for name in "abcd"} for _ in range(200)]
-    selector, expected = (
-        fitted.selector(list("1234")),
-        sum(x.predict(fitted._encoded(mixed)) for x in fitted._trees),
-    )
-    assert np.allclose([selector.costs(row) for row in mixed], expected, atol=0.01)
 
 
 def test_the_validation_sees_no_held_out_cost():

@@ -11,6 +11,7 @@ from autotune.selection.portfolio import open_portfolio
 FORMATS = Path(__file__).parents[1] / "formats"
 FIRST, SAMPLE = FORMATS / "tuned-1" / "portfolio.json", FORMATS / "portfolio-2.json"
 RULES = FORMATS / "portfolio-3-rules.json"
+FEATURES, PRESENT = FORMATS / "portfolio-3-features.json", FORMATS / "portfolio-4.json"
 MISSING = object()
 
 
@@ -38,30 +39,33 @@ def damage(path, place, value, sample=SAMPLE):
     return path
 
 
-def test_saving_and_opening_loses_nothing(tmp_path):
-    expected = json.loads(SAMPLE.read_text()) | {"format": 3, "selector": None, "rule_sets": []}
-    expected["members"][1]["params"] |= {"pruning": 0.0, "fresh_depth": 1.0}  # which hybrid has gained
-    open_portfolio(SAMPLE).save(tmp_path / "portfolio.json")
-    assert open_portfolio(tmp_path) == open_portfolio(SAMPLE)
-    assert json.loads((tmp_path / "portfolio.json").read_text()) == expected
+@pytest.mark.parametrize("sample", [FIRST, SAMPLE, RULES, FEATURES, PRESENT], ids=lambda path: path.stem)
+def test_saving_and_opening_loses_nothing(tmp_path, sample):
+    open_portfolio(sample).save(tmp_path / "portfolio.json")
+    assert autotune.Portfolio.load(tmp_path) == open_portfolio(sample)
 
 
-def test_format_1_opens_whole(tmp_path):
-    old = json.loads(FIRST.read_text())
-    open_portfolio(FIRST).save(tmp_path / "portfolio.json")
-    new = json.loads((tmp_path / "portfolio.json").read_text())
-    scores = {
-        "time": None,
-        "iterations": 40,
-        "instances": [0, 1],
-        "means": [-3.523149, -2.371386],
-        "runs": [2, 4],
-    }
-    assert new["members"] == [old["members"][0] | {"scores": [scores], "name": None}]
-    assert new["instances"] == [
-        each | dict.fromkeys(["skew", "ties", "structure"]) for each in old["instances"]
-    ]
-    assert (new["format"], new["runs"]) == (3, 30)
+def test_each_stored_setting_is_a_candidate_with_its_scores():
+    for sample in FIRST, SAMPLE:
+        old, new = json.loads(sample.read_text()), open_portfolio(sample)
+        assert [each.n for each in new.instances] == [each["n"] for each in old["instances"]]
+        for before, after in zip(old["members"], new.members, strict=True):
+            assert before["params"].items() <= after.params.items() and before["source"] == after.source
+            means = [x for row in before["scores"] for x in row.get("means") or [row["score"]]]
+            assert [x for row in after.scores for x in row.means] == means
+
+
+def test_released_rules_and_groups_answer_as_they_did():
+    """The answers are those of release 0.2.0."""
+    for sample, asked, solver, params in json.loads((FORMATS / "portfolio-3-answers.json").read_text()):
+        choice = autotune.recommend(**asked, portfolio=FORMATS / sample)
+        close = {name: pytest.approx(x, rel=1e-3) if type(x) is float else x for name, x in params.items()}
+        assert (choice.solver, choice.params) == (solver, close)
+
+
+def test_the_class_opens_no_path():
+    with pytest.raises(autotune.InputError, match=r"Portfolio\.load\('dir'\)"):
+        autotune.Portfolio("dir")
 
 
 @pytest.mark.parametrize(
@@ -78,8 +82,6 @@ def test_format_1_opens_whole(tmp_path):
         (["members", 0, "scores", 0, "means", 1], float("nan"), "means 2 is nan. Give a finite number"),
         (["members", 0, "scores", 0, "instances", 0], 99, "not listed"),
         (["members", 0, "scores", 0, "runs", 0], MISSING, "differ in length"),
-        (["models", 0, "widths", 0], 0, "widths of at least"),
-        (["instances", 0, "ties"], -1, "is a chance"),
         (["instances", 0, "density"], 7, "cannot be"),
     ],
 )
@@ -89,7 +91,7 @@ def test_damage_is_named(tmp_path, place, value, message):
 
 
 @pytest.mark.parametrize("value", [MISSING, None, True, -1, 0, 10**400, 0.5, "x\ny", [], [[]], {}], ids=type)
-@pytest.mark.parametrize("sample", [FIRST, SAMPLE, RULES], ids=["1", "2", "rules"])
+@pytest.mark.parametrize("sample", [FIRST, SAMPLE, RULES, FEATURES, PRESENT], ids=lambda path: path.stem)
 def test_no_damage_gets_past_as_another_error(tmp_path, sample, value):
     refused = 0
     for place in places(json.loads(sample.read_text())):

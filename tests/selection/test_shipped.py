@@ -1,6 +1,7 @@
 """What someone gets who has tuned nothing."""
 
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,70 +11,76 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import autotune
-from autotune.building.assembly import proven, train
-from autotune.building.builder import MATRIX_SEEDS
 from autotune.building.plan import read_plan
-from autotune.catalog.lookup import built_in_names, find_card
+from autotune.catalog.lookup import find_card
 from autotune.files import shipped
-from autotune.problem.generators import FAMILIES, generate
+from autotune.problem.generators import generate
 from autotune.problem.instance import OBJECTIVES
-from autotune.selection.features import describe
 from autotune.selection.portfolio import open_portfolio
 from autotune.tuning.study.database import claim
-from benchmarks.portfolio.folds import read_build
+from benchmarks.portfolio.families import FROZEN
 
 MINE = Path(__file__).parents[1] / "formats" / "portfolio-2.json"
+TOTALS = {
+    "barcodes, max-sum": 383899.0,
+    "codes, max-sum": 402019.2,
+    "schedules, max-sum": 31412.0,
+    "partial correlations, max-sum": 45.8884,
+    "encounters, max-sum": 11680.0,
+    "teams, max-sum": 131814.0,
+    "proteins, max-sum": 1766742.0,
+    "clauses, max-sum": 198.0,
+    "mutants, max-sum": 14998.0,
+    "routes, max-min": 12388480.0,
+    "signals, max-min": 436209.4,
+    "rankings, max-min": 15520300.0,
+    "spectra, max-min": 16676.57,
+}
 both = pytest.mark.parametrize("objective", OBJECTIVES)
 
 
 @both
-def test_it_was_built_from_the_shipped_plan_and_todays_generators(objective):
+def test_each_candidate_won_a_study_of_the_shipped_plan(objective):
     plan, portfolio = read_plan(shipped("studies") / "shipped" / f"{objective}.toml"), open_portfolio(None)
-    member = next(each for each in portfolio.members if each.objective == objective)
-    stored = [portfolio.instances[k] for k in member.scores[0].instances]
-    assert [(each.n, each.m) for each in stored] == [(each.n, each.m) for each in plan.instances]
-    assert plan.require_lead
-    assert {each.family for each in plan.instances} <= set(FAMILIES)
-    for k, shape in enumerate(plan.instances):
-        if shape.n <= 300:
-            (instance,) = plan.draw((shape,), MATRIX_SEEDS + k)
-            assert describe(instance).position == pytest.approx(stored[k].position, abs=0.01)
-
-
-def test_it_is_what_the_scores_beside_its_benchmark_give():
-    portfolio, table = read_build(None)
-    again = train(replace(portfolio, models=None), table)
-    assert again.members == portfolio.members == tuple(proven(portfolio.members, table))
-    for objective in OBJECTIVES:
-        assert again.widths(objective) == pytest.approx(portfolio.widths(objective), rel=0.02)
-
-
-@pytest.mark.parametrize(
-    "solver",
-    sorted(
-        set(built_in_names())
-        - {"anneal", "packing", "tig", "lts-eda", "grasp-pr", "hybrid", "threshold", "clique"}
-    ),
-)
-def test_a_named_solver_runs_with_the_settings_of_one_of_its_members(solver):
-    card = find_card(solver)
-    for objective in card.objectives:
-        members = [m for m in open_portfolio(None).members if (m.solver, m.objective) == (solver, objective)]
-        result = autotune.solve(generate("mdg-b", 60, 9), objective=objective, solver=solver, iterations=200)
-        assert (result.params, result.source) in [(member.params, member.source) for member in members]
-        assert (result.source == "paper") == (result.params == card.paper)
+    won = {x.study: (x.solver, x.runs, bool(x.scores)) for x in portfolio.members if x.objective == objective}
+    assert won == {f"{objective}/{x.name}": (x.solver, x.runs, x.competes) for x in plan.studies}
 
 
 @both
-def test_its_rules_are_those_of_the_shipped_plan(objective):
-    plan = read_plan(shipped("studies") / "shipped" / f"{objective}-rules.toml")
-    rule_set = open_portfolio(None).rule_set(objective)
-    assert rule_set.instances == plan.instances
-    for design, rule in zip(plan.designs, rule_set.rules, strict=True):
-        first = design.first_rule(objective)
-        assert replace(rule, coefficients=list(rule.coefficients), runs=0) == replace(
-            first, coefficients=[*design.train, *design.slopes]
-        )
+def test_its_selector_is_what_its_scores_give(objective):
+    portfolio = open_portfolio(None)
+    again = replace(portfolio, selectors=()).with_selector(objective).selector(objective)
+    assert again.overall == pytest.approx(portfolio.selector(objective).overall, abs=0.02) and again.trees
+
+
+def test_a_copy_answers_alike(tmp_path):
+    copy = shutil.copy(shipped("studies") / "portfolio.json", tmp_path)
+    plane = autotune.load(np.random.default_rng(0).random((30_000, 2)), 20, "max-min")
+    for asked, solver in (
+        ({"data": plane}, "packing"),
+        ({"n": 200_000, "m": 10_000, "density": 1e-4}, "anneal"),
+    ):
+        assert autotune.recommend(**asked, portfolio=copy) == autotune.recommend(**asked)
+        assert autotune.recommend(**asked).solver == solver
+
+
+@pytest.mark.parametrize("solver", ["mamdp", "dmamdp", "brkga", "mses1", "fuzzy-ga"])
+def test_a_papers_solver_runs_with_its_studys_settings(solver):
+    (objective,) = find_card(solver).objectives
+    instance = replace(generate("mdg-b", 300, 30), objective=objective)
+    result, choice = (
+        autotune.solve(instance, solver=solver, time=0.02),
+        autotune.recommend(instance, solver=solver, time=0.02),
+    )
+    assert (result.params, result.source) == (
+        choice.params,
+        "tuned",
+    ) and f'"{objective}/{solver}"' in choice.reason
+
+
+def test_the_frozen_families_are_thirteen_and_unchanged():
+    totals = {each.name: each.distances(np.random.default_rng(0), 200).sum() for each in FROZEN}
+    assert totals == pytest.approx(TOTALS, rel=1e-4)
 
 
 @both
@@ -131,7 +138,7 @@ def test_solve_runs_what_is_recommended(family, objective):
     assert (result.solver, result.params, result.source) == (choice.solver, choice.params, choice.source)
 
 
-def test_heavy_tails_get_another_member_than_even_distances_of_that_size():
+def test_heavy_tails_get_other_settings_than_even_distances_of_that_size():
     even, skewed = (autotune.recommend(generate(family, 2000, 200)) for family in ("mdg-b", "heavy-tails"))
     assert even.params != skewed.params
 

@@ -84,7 +84,7 @@ class Lab:
             raise KeyboardInterrupt
         call = card.name, str(sorted(params.items())), instance.name, seed, budget.time
         self.calls.append(call)
-        self.instance = instance
+        self.instance, self.budget = instance, budget
         if (level := self.truth(card.name, params)) is None:
             raise SolverError(f"{card.name} crashed. Its error output:\nout of cheese")
         level += self.noise * np.random.default_rng(zlib.crc32(str(call).encode())).normal()

@@ -34,7 +34,7 @@ def test_each_size_gets_its_own_settings(lab, files):
     lab.truth = lambda _, params: abs(params["x"] - (0.15 if number(lab) < 4 else 0.85))
     portfolio = tune(lab, files, 160)
     small = autotune.recommend(features={"size": 25}, portfolio=portfolio)
-    assert abs(small.params["x"] - 0.15) < 0.08 and small.in_range and "size <= 141" in small.reason
+    assert abs(small.params["x"] - 0.15) < 0.08 and small.in_range and "x with size" in small.reason
     done = CliRunner().invoke(
         app, ["recommend", "--feature", "size=9000", "--portfolio", str(lab.out), "--json"]
     )
@@ -44,11 +44,17 @@ def test_each_size_gets_its_own_settings(lab, files):
     for wrong, message in ({"sise": 1}, 'Did you mean "size"'), ({"size": "big"}, "Give a finite number"):
         with pytest.raises(autotune.InputError, match=message):
             autotune.recommend(features=wrong, portfolio=portfolio)
-    table = json.loads((lab.out / "portfolio.json").read_text())
-    table["selector"]["trees"][0]["targets"][0] = 0
-    (lab.out / "portfolio.json").write_text(json.dumps(table))
-    with pytest.raises(autotune.InputError, match="damaged portfolio: selector"):
-        autotune.recommend(features={}, portfolio=lab.out)
+    assert not autotune.recommend(features={}, portfolio=portfolio).in_range
+
+
+def test_a_choice_follows_a_category(lab, files):
+    lab.truth = lambda _, params: float(params["c"] != "pq"[number(lab) % 2])
+    card = lab.card(**X | {"space": 'c = { type = "choice", values = ["r", "p", "q"] }\n' + X["space"]})
+    portfolio = lab.tune(160, files, solvers=[card], features=lab.folder / "features.csv")
+    assert [autotune.recommend(features={"kind": x}, portfolio=portfolio).params["c"] for x in "ab"] == [
+        "p",
+        "q",
+    ]
 
 
 def test_each_kind_gets_its_own_solver(lab, files):
@@ -57,10 +63,10 @@ def test_each_kind_gets_its_own_solver(lab, files):
     assert [autotune.recommend(features={"kind": x}, portfolio=portfolio).solver for x in "ab"] == ["a", "b"]
 
 
-def test_features_that_do_not_matter_split_nothing(lab, files):
+def test_features_that_do_not_matter_get_no_slope(lab, files):
     lab.truth = lambda _, params: abs(params["x"] - 0.15)
     portfolio = tune(lab, files, 110)
-    assert [each.params for each in portfolio.selector.choices] == [portfolio.best["a"]]
+    assert [each.slopes for each in portfolio.members] == [None]
 
 
 def test_without_features_an_instance_is_not_read(lab, files):

@@ -1,5 +1,6 @@
 """A folder and a study file of each format's version must keep opening."""
 
+import json
 import shutil
 import sqlite3
 import tarfile
@@ -11,16 +12,13 @@ import pandas as pd
 import pytest
 
 import autotune
-from autotune.building import matrix
-from autotune.building.assembly import assemble
-from autotune.building.builder import build
-from autotune.building.plan import read_plan
+from autotune.building.builder import build_portfolio
 from autotune.execution import executors
 from autotune.execution.solver import run_solver
-from autotune.execution.store import open_store
 from autotune.problem.objectives import OBJECTIVES
 from autotune.selection.portfolio import open_portfolio
 from autotune.tuning.stored_study import StoredStudy
+from autotune.tuning.study.database import read_history
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
@@ -123,12 +121,52 @@ def test_a_comparison_of_version_1_resumes_without_a_run(released, made):
     assert not made
 
 
-def test_a_build_of_version_1_resumes_without_a_run(released, made, monkeypatch):
-    folder, before = released / "built", open_portfolio(released / "built")
-    with open_store(folder / "max-sum") as store:
-        (machine,) = {run.machine for _, run in store.items()}
-    monkeypatch.setattr(matrix, "machine", lambda: machine)
-    built = build(read_plan(FORMATS / "plan-1.toml"), folder / "max-sum", executors.SerialExecutor())
-    assemble([built], folder).save(folder / "again.json")
-    assert open_portfolio(folder / "again.json").members == before.members
-    assert not made
+def test_a_build_of_version_1_keeps_its_studies_runs(released):
+    folder = released / "built"
+    before = {name: runs_in(folder / "max-sum" / name) for name in ("tabu", "hybrid")}
+    built = build_portfolio(
+        [FORMATS / "plan-1.toml"], folder, executors.SerialExecutor(), autotune.Portfolio()
+    )
+    assert [each.name for each in built.members] == ["tabu", "hybrid", "round 1"]
+    assert {name: runs_in(folder / "max-sum" / name) for name in before} == before
+
+
+@pytest.fixture
+def later(tmp_path):
+    """`budgets` has format 3, and an arm for each budget. `slopes` has format 4."""
+    with tarfile.open(FORMATS / "folders-4.tar.xz") as packed:
+        packed.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_arms_for_each_budget_become_one_with_all_their_runs(later, made):
+    def runs():
+        with closing(sqlite3.connect(folder / "study.db")) as db:
+            return db.execute(
+                "SELECT params, seed, value FROM autotune_runs r "
+                "JOIN autotune_configurations c ON (c.arm, c.number) = (r.arm, r.configuration) "
+                "JOIN autotune_races a ON (a.arm, a.number) = (r.arm, r.race) ORDER BY 1, 2, 3"
+            ).fetchall()
+
+    folder, study = later / "budgets", FORMATS / "budgets-1.toml"
+    before, stored = runs(), json.loads((folder / "portfolio.json").read_text())["members"]
+    portfolio = autotune.tune(study, out=folder, progress=False)
+    assert (runs(), made, len(before)) == (before, [], 100)
+    assert [each.params for each in portfolio.members] == [each["params"] for each in stored]
+    history = read_history(folder)
+    budgets = [history.budget(each).iterations for each in history.arms[0].runs["instance"]]
+    with closing(sqlite3.connect(folder / "study.db")) as db:
+        spent = db.execute(
+            "SELECT json_extract(outcome, '$.iterations'), outcome FROM runs ORDER BY rowid"
+        ).fetchall()
+    assert all(
+        count == limit or '"capped"' in text for (count, text), limit in zip(spent, budgets, strict=True)
+    )
+    assert autotune.tune(study, out=folder, runs=110, progress=False).runs == 110 == 100 + len(made)
+
+
+def test_a_study_of_version_4_goes_on(later, made):
+    folder = later / "slopes"
+    assert read_history(folder).arms[0].slopes and StoredStudy(folder).summaries()[0].runs == 100
+    resumed = autotune.tune(FORMATS / "budgets-1.toml", out=folder, runs=110, progress=False)
+    assert (resumed.runs, len(made)) == (110, 10)

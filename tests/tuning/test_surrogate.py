@@ -7,8 +7,8 @@ from scipy.optimize import approx_fprime
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Space
 from autotune.tuning.model import ranking, surrogate
-from autotune.tuning.model.encoding import UnitEncoder
 from autotune.tuning.model.surrogate import Observations, Surrogate, fit
+from autotune.tuning.study.encoding import UnitEncoder
 
 SPACE = Space.from_table(
     {
@@ -40,27 +40,35 @@ def test_paper_settings_survive_the_cube(name):
     assert encoder.decode(encoder.encode([card.paper])[0]) == close
 
 
+@pytest.fixture(params=[0, 2], ids=["no features", "features"])
+def features(request):
+    return request.param
+
+
 @pytest.fixture
-def runs():
+def runs(features):
     rng = np.random.default_rng(0)
     rows, races = np.arange(40) % 12, rng.integers(8, size=40)
-    return ENCODER.snap(rng.random((12, 4))), rows, races % 3, races, rng.normal(size=40)
+    points = np.hstack([ENCODER.snap(rng.random((12, 4))), rng.normal(size=(12, features))])
+    return points, np.arange(12) % (5 if features else 12), rows, races % 3, races, rng.normal(size=40)
 
 
-def test_it_agrees_with_a_gaussian_process_over_single_runs(runs):
-    _, rows, instances, races, scores = runs
-    model = Surrogate(ENCODER, Observations.of(*runs), fit(ENCODER, None))
+def test_it_agrees_with_a_gaussian_process_over_single_runs(runs, features):
+    points, configurations, rows, instances, races, scores = runs
+    model = Surrogate(ENCODER, Observations.of(*runs), fit(ENCODER, None, features))
     same_instance, same_race = instances[:, None] == instances, races[:, None] == races
     noise = np.eye(40) + surrogate.INSTANCE_VARIANCE * same_instance + surrogate.SEED_VARIANCE * same_race
     between = model._prior[:, rows]
     gain = between @ np.linalg.inv(between[rows] + model.noise * noise)
 
-    assert model.means == pytest.approx(gain @ scores)
-    assert model.covariance(np.arange(12)) == pytest.approx(model._prior - gain @ between.T)
+    sets = list(points[:, None])
+    assert model.means(sets, configurations) == pytest.approx(gain @ scores)
+    assert model.covariance(sets, configurations) == pytest.approx(model._prior - gain @ between.T, abs=1e-6)
+    assert model.expect(points) == pytest.approx(model.predict(points)[0])
 
 
-def test_the_gradient_agrees_with_finite_differences(runs):
-    observations, start = Observations.of(*runs), fit(ENCODER, None) + 0.3
+def test_the_gradient_agrees_with_finite_differences(runs, features):
+    observations, start = Observations.of(*runs), fit(ENCODER, None, features) + 0.3
     numeric = approx_fprime(
         start, lambda each: Surrogate(ENCODER, observations, each).negative_log_likelihood()[0], 1e-6
     )

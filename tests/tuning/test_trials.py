@@ -10,6 +10,7 @@ import numpy as np
 import optuna
 import pytest
 from optuna.trial import TrialState
+from scipy.stats import spearmanr
 
 import autotune
 from autotune.errors import Interrupted
@@ -56,7 +57,7 @@ def test_each_run_is_in_one_trial_and_the_winner_is_named(lab, monkeypatch):
     assert sum(trial.user_attrs["runs"] for trial in study.trials) == 90
     assert {trial.state for trial in study.trials} == {TrialState.COMPLETE}
     truth = [lab.bowl(trial.params) for trial in study.trials]
-    assert np.corrcoef(truth, [trial.value for trial in study.trials])[0, 1] > 0.8
+    assert spearmanr(truth, [trial.value for trial in study.trials]).statistic > 0.8
     optuna.create_study().add_trials(study.trials)  # which validates each
 
 

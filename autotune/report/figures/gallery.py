@@ -50,6 +50,11 @@ def plots(
     for study, defaults in studied.values():
         for kind, draw in _of_tuning(study, defaults):
             found[kind].append(Plot(file_name(kind, study.solver, study.tuned_for), study.label, draw))
+    for study, defaults in {each[0].solver: each for each in studied.values()}.values():
+        for curve in study.curves:
+            name = file_name("setting", study.solver, curve.parameter, curve.feature)
+            title = f"{study.solver}: {curve.parameter} by {curve.feature}"
+            found["settings"].append(Plot(name, title, partial(tuning.setting, curve, defaults)))
     for density in sorted({pick.density for pick in experiment.picks}):
         draw = partial(tuning.selector_map, experiment.picks, density)
         found["selector"].append(Plot(f"selector-{density:g}", f"Density {density:g}", draw))

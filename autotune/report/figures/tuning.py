@@ -1,13 +1,15 @@
 """Figures of what tuning did, and of what it left behind."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from autotune.catalog.space import Params
+from autotune.catalog.space import Params, spelled
 from autotune.comparison.experiment import SelectorChoice, Tuning
 from autotune.report.figures.canvas import (
     BLUE,
@@ -22,6 +24,7 @@ from autotune.report.figures.canvas import (
     rows,
     shorter,
 )
+from autotune.tuning.summary import Curve
 
 
 def history(tuning: Tuning, defaults: str) -> Figure:
@@ -42,6 +45,30 @@ def importance(tuning: Tuning) -> Figure:
     figure, axes = rows(list(shares.index), "Importance (%)", spare=0.6)
     axes.bar_label(axes.barh(range(len(shares)), shares, height=0.65, color=BLUE), fmt="%.0f", padding=2)
     axes.margins(x=0.12)
+    return figure
+
+
+def setting(curve: Curve, defaults: str) -> Figure:
+    """A tuned setting against one feature. A category's or a choice's values are drawn as texts."""
+
+    def shown(value: Any) -> Any:
+        return shorter(spelled(value), 20) if isinstance(value, str | bool) else value
+
+    active = [(shown(x), shown(y)) for x, y in zip(curve.places, curve.values, strict=True) if y is not None]
+    figure, axes = canvas(2.2, xlabel=shorter(curve.feature, 44), ylabel=shorter(curve.parameter, 24))
+    style = "o" if isinstance(curve.places[0], str) else "-"
+    axes.plot([x for x, _ in active], [y for _, y in active], style, color=BLUE, label="tuned")
+    if curve.default is not None:
+        axes.plot(
+            [x for x, _ in active], [shown(curve.default)] * len(active), label=defaults, **DEFAULT_LINE
+        )
+    for axis, log in (axes.xaxis, curve.log_feature), (axes.yaxis, curve.log_parameter):
+        if log and active:
+            axes.set(**{f"{axis.axis_name}scale": "log"})
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=8))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
+    legend(figure, ncols=2)
     return figure
 
 

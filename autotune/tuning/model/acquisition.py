@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from autotune.tuning.model.encoding import UnitEncoder
 from autotune.tuning.model.surrogate import Surrogate
+from autotune.tuning.study.encoding import UnitEncoder
 
 PARENTS = 20
 CANDIDATES = 240
@@ -19,22 +19,31 @@ def latin_hypercube(encoder: UnitEncoder, count: int, rng: np.random.Generator) 
 
 
 def thompson_samples(
-    encoder: UnitEncoder, surrogate: Surrogate, best_first: np.ndarray, rng: np.random.Generator
+    encoder: UnitEncoder,
+    surrogate: Surrogate,
+    known: np.ndarray,
+    features: np.ndarray,
+    rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
-    """The best candidate of each posterior draw. `best_first` orders the surrogate's points.
+    """The best point of each posterior draw, for an instance with these features. `known` has the best first.
 
-    Candidates are mutants of the elites, mutants of the best of those, and a few points from anywhere.
+    The points are mutants of the elites, mutants of the best of those, and a few from anywhere.
     """
-    mutants = _mutate(encoder, surrogate.points[best_first[:PARENTS]], CANDIDATES, rng)
-    climbed = _mutate(encoder, mutants[np.argsort(surrogate.expect(mutants))[:PARENTS]], CANDIDATES // 2, rng)
+    mutants = _mutate(encoder, known[:PARENTS], CANDIDATES, rng)
+    promising = np.argsort(surrogate.expect(with_features(mutants, features)))[:PARENTS]
+    climbed = _mutate(encoder, mutants[promising], CANDIDATES // 2, rng)
     anywhere = encoder.snap(rng.random((CANDIDATES // 8, len(encoder.axes))))
     points = np.vstack([mutants[: CANDIDATES // 2], climbed, anywhere])
-    means, covariance = surrogate.predict(points)
+    means, covariance = surrogate.predict(with_features(points, features))
     factor = np.linalg.cholesky(covariance + 1e-6 * np.eye(len(points)))
     while True:
         best = np.argmin(means + POSTERIOR_INFLATION * factor @ rng.standard_normal(len(points)))
         means[best] = np.inf
         yield points[best]
+
+
+def with_features(points: np.ndarray, features: np.ndarray) -> np.ndarray:
+    return np.hstack([points, np.tile(features, (len(points), 1))])
 
 
 def _mutate(encoder: UnitEncoder, parents: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -1,27 +1,31 @@
-"""Ranking an arm's configurations by the surrogate's estimate of their scores."""
+"""Ranking an arm's configurations by the surrogate's estimate of their mean scores over the instances."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
 
-from autotune.tuning.model.encoding import UnitEncoder
+from autotune.catalog.outputs import OUTPUTS
 from autotune.tuning.model.running_time import observe_times
 from autotune.tuning.model.surrogate import Observations, Surrogate, fit
+from autotune.tuning.study.failures import failure_rates
 from autotune.tuning.study.history import DEFAULTS, Arm, History, group_means, ranks_within
 
 MAX_MODELLED = 200  # the most configurations in the surrogate, which keeps a race's cost flat
+MODELLED_RUNS = (400, 900)  # where it sees features, it holds a quarter of the runs, within these limits,
+FITTING, THOROUGH = 1.5, 3  # and so many times those to fit its hyperparameters, and to seek slopes
 FIRST_FIT = 24  # runs
 REFIT_GROWTH = 1.4
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Configurations from best to worst. One that has failed stands below all that have not."""
+    """Configurations from best to worst. One that is blamed for crashes stands below all that are not."""
 
     order: np.ndarray  # configurations' numbers
-    rows: np.ndarray  # their places in the surrogate's observations
+    means: np.ndarray
     failure_rates: np.ndarray
+    points: list[np.ndarray]  # of each, over which its mean is taken
     surrogate: Surrogate
 
     @property
@@ -30,90 +34,116 @@ class Ranking:
 
     def chances(self, places: np.ndarray, against: int) -> np.ndarray:
         """The probability that each of some places in the order truly beats another place."""
-        rows = self.rows[np.append(places, against)]
-        means, covariance = self.surrogate.means[rows], self.surrogate.covariance(rows)
+        rows = np.append(places, against)
+        covariance = self.surrogate.covariance([self.points[k] for k in rows], self.order[rows])
         variances = np.diag(covariance)[:-1] + covariance[-1, -1] - 2 * covariance[-1, :-1]
-        return ndtr((means[-1] - means[:-1]) / np.sqrt(np.maximum(variances, 1e-12)))
+        return ndtr((self.means[against] - self.means[places]) / np.sqrt(np.maximum(variances, 1e-12)))
 
 
 class Ranker:
-    """Gives an arm's ranking, on all instances or on some.
+    """Gives an arm's ranking. What it keeps between calls only saves time, so a resumed study agrees."""
 
-    What it keeps between calls only saves time, so a resumed study agrees.
-    """
+    def __init__(self, history: History, arm: Arm) -> None:
+        self._history, self.arm, self._context = history, arm, history.context
+        self._prior = fit(arm.encoder, None, len(self._context.terms))
+        self._fitted = 0, self._prior
+        self._sloped: dict[tuple[int, int], np.ndarray] = {}  # points, by configuration and instance
 
-    def __init__(self, history: History, arm: Arm, instances: tuple[int, ...] | None = None) -> None:
-        self.encoder = UnitEncoder(arm.space, arm.solver.defaults)
-        self._history, self.arm, self._instances = history, arm, instances
-        self._points = self.encoder.encode([])
-        self._fitted: tuple[int, np.ndarray] = 0, fit(self.encoder, None)
+    def ranking(self, thorough: bool = False) -> Ranking:
+        arm = self.arm
+        if (count := grown_count(arm.count, FIRST_FIT, REFIT_GROWTH)) != self._fitted[0]:
+            observed = self._observations(count, self._prior, FITTING)
+            self._fitted = count, fit(arm.encoder, observed, len(self._context.terms))
+        observations = self._observations(arm.count, self._fitted[1], THOROUGH if thorough else 1)
+        surrogate = Surrogate(arm.encoder, observations, self._fitted[1])
+        numbers = np.unique(observations.configurations)
+        points = [self._over_instances(number) for number in numbers]
+        means, rates = surrogate.means(points, numbers), arm.failure_rates()[numbers]
+        rows = np.lexsort((means.round(9), rates))
+        return Ranking(numbers[rows], means[rows], rates[rows], [points[k] for k in rows], surrogate)
 
-    @property
-    def view(self) -> Arm:
-        """The arm with the runs that count here."""
-        return self.arm if self._instances is None else self.arm.on(self._instances)
+    def point(self, configuration: int, instance: int) -> np.ndarray:
+        """Where a configuration's settings lie on an instance."""
+        arm = self.arm
+        if configuration not in arm.slopes:
+            return arm.points[configuration]
+        if (key := (configuration, instance)) not in self._sloped:
+            self._sloped[key] = arm.encoder.encode(
+                [arm.settings(configuration, self._history.rows[instance])]
+            )[0]
+        return self._sloped[key]
 
-    def ranking(self) -> Ranking:
-        arm = self.view
-        self._points = np.vstack([self._points, self.encoder.encode(arm.configurations[len(self._points) :])])
-        if (count := _fitting_count(arm.count)) != self._fitted[0]:
-            self._fitted = (
-                count,
-                fit(self.encoder, self._observations(arm, count, fit(self.encoder, None))[1]),
-            )
-        numbers, observations = self._observations(arm, arm.count, self._fitted[1])
-        surrogate = Surrogate(self.encoder, observations, self._fitted[1])
-        failure_rates = arm.failure_rates()[numbers]
-        rows = np.lexsort((surrogate.means.round(9), failure_rates))
-        return Ranking(numbers[rows], rows, failure_rates[rows], surrogate)
+    def _over_instances(self, configuration: int) -> np.ndarray:
+        """The surrogate is linear in the features, so for fixed settings their mean is enough."""
+        sample, values = self._context.sample, self._context.values
+        if configuration not in self.arm.slopes:
+            return np.append(self.arm.points[configuration], values[sample].mean(axis=0))[None]
+        return np.hstack([[self.point(configuration, k) for k in sample], values[sample]])
 
-    def _observations(
-        self, arm: Arm, count: int, hyperparameters: np.ndarray
-    ) -> tuple[np.ndarray, Observations]:
-        runs, scores, setup = arm.runs[:count], self._history.own_scores(arm, count), self._history.setup
+    def _observations(self, count: int, hyperparameters: np.ndarray, size: float) -> Observations:
+        """Of the first `count` runs. A stray failure tells nothing, and a blamed crash is a failure."""
+        arm, context, setup = self.arm, self._context, self._history.setup
+        runs = arm.runs[:count].copy()
+        blamed = np.zeros(count, bool)
+        if runs["crashed"].any():
+            blamed = failure_rates(arm.points, runs, arm.solver.deterministic)[runs["configuration"]] > 0
+        runs["failed"] |= runs["crashed"] & blamed
+        runs = runs[blamed | ~runs["failed"]]
+        scores = self._history.own_scores(arm, runs)
+        if setup.objective not in OUTPUTS:
+            scores = scores + _for_the_mean(scores, runs["configuration"])
+        standard = standardised(scores, runs["instance"], temper=setup.objective in OUTPUTS)
         always = [DEFAULTS, arm.races[runs["race"].max()].incumbent]
-        if setup.objective != "time":
-            return observe(self._points, runs, scores, always)
-        numbers = _modelled(runs["configuration"], _standardised(scores, runs["instance"]), always)
-        kept = np.isin(runs["configuration"], numbers)
-        data = np.searchsorted(numbers, runs["configuration"][kept]), runs[kept], scores[kept]
-        points = self._points[numbers]
-        return numbers, observe_times(self.encoder, hyperparameters, points, *data, setup.minimises_mean_time)
+        if context.terms:
+            kept = _whole_races(runs, always, int(size * np.clip(count // 4, *MODELLED_RUNS)))
+        else:
+            kept = np.isin(runs["configuration"], modelled(runs["configuration"], standard, always))
+        runs = runs[kept]
+        keys = runs["configuration"] * len(context.kinds) + context.kinds[runs["instance"]]
+        _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
+        numbers, instances = runs["configuration"][first], runs["instance"][first]
+        settings = [self.point(*each) for each in zip(numbers.tolist(), instances.tolist(), strict=True)]
+        points = np.hstack([settings, context.values[instances]])
+        if setup.objective == "time":
+            data = points, numbers, rows, runs, scores[kept]
+            return observe_times(arm.encoder, hyperparameters, *data, setup.minimises_mean_time)
+        return Observations.of(points, numbers, rows, runs["instance"], runs["race"], standard[kept])
 
 
-def observe(
-    points: np.ndarray, runs: np.ndarray, scores: np.ndarray, always: list[int]
-) -> tuple[np.ndarray, Observations]:
-    """The numbers of the configurations that the surrogate sees, `always` among them, and their runs."""
-    scores = _standardised(scores, runs["instance"])
-    numbers = _modelled(runs["configuration"], scores, always)
-    kept = np.isin(runs["configuration"], numbers)
-    runs, rows = runs[kept], np.searchsorted(numbers, runs["configuration"][kept])
-    return numbers, Observations.of(points[numbers], rows, runs["instance"], runs["race"], scores[kept])
-
-
-def _fitting_count(runs: int) -> int:
-    """Hyperparameters are fitted on the first so many runs, and so ever more rarely."""
-    count, following = 0, FIRST_FIT
+def grown_count(runs: int, first: int, growth: float) -> int:
+    """The last term of a geometric series that `runs` has reached: what waits for the next is ever rarer."""
+    count, following = 0, first
     while following <= runs:
-        count, following = following, int(following * REFIT_GROWTH)
+        count, following = following, int(following * growth)
     return count
 
 
-def _standardised(scores: np.ndarray, instances: np.ndarray) -> np.ndarray:
-    """Scores on a standard scale, with the very bad ones drawn in: how bad they are is of no interest."""
+def standardised(scores: np.ndarray, instances: np.ndarray, temper: bool = True) -> np.ndarray:
+    """Scores on a standard scale, with the very bad ones drawn in, unless the score has done that."""
     middle = abs(ranks_within(scores, instances) - 0.5)
     nearest = np.full(instances.max() + 1, np.inf)
     np.minimum.at(nearest, instances, middle)
     central = middle <= nearest[instances] + 1e-9
     excess = scores - group_means(scores[central], instances[central])[instances]
-    scale = max(1.5 * float(np.median(abs(excess))), 0.3 * float(excess.std()), 1e-9)
-    excess /= scale
-    tempered = np.where(excess > 1, 1 + np.log(np.maximum(excess, 1)), excess)
+    excess /= max(1.5 * float(np.median(abs(excess))), 0.3 * float(excess.std()), 1e-9)
+    tempered = np.where(temper & (excess > 1), 1 + np.log(np.maximum(excess, 1)), excess)
     return tempered / max(float(tempered.std()), 1e-3)
 
 
-def _modelled(configurations: np.ndarray, scores: np.ndarray, always: list[int]) -> np.ndarray:
+def _for_the_mean(scores: np.ndarray, configurations: np.ndarray) -> np.ndarray:
+    """By how much more than usual a configuration's mean shortfall exceeds what its mean score suggests.
+
+    It is large for one that sometimes loses much, and 0 for one with a single run.
+    """
+    means, excess = (group_means(each, configurations) for each in (scores, np.expm1(scores)))
+    gaps, known = (
+        (np.log1p(excess) - means)[configurations],
+        1 - 1 / np.bincount(configurations)[configurations],
+    )
+    return gaps - known * gaps.sum() / max(known.sum(), 1)
+
+
+def modelled(configurations: np.ndarray, scores: np.ndarray, always: list[int]) -> np.ndarray:
     """The configurations that the surrogate sees: the best, the latest and an even sample of the rest."""
     counts = np.bincount(configurations)
     numbers = np.flatnonzero(counts)
@@ -126,3 +156,18 @@ def _modelled(configurations: np.ndarray, scores: np.ndarray, always: list[int])
     rest = np.flatnonzero(~kept)
     kept[rest[np.linspace(0, len(rest) - 1, MAX_MODELLED - kept.sum()).astype(int)]] = True
     return numbers[kept]
+
+
+def _whole_races(runs: np.ndarray, always: list[int], most: int) -> np.ndarray:
+    """About `most` runs: half from the latest races, and half from an even sample of the earlier ones.
+
+    The opening races stay, since they hold the starts, and so does the latest race of each of `always`.
+    """
+    if len(runs) <= most:
+        return np.ones(len(runs), bool)
+    races = runs["race"]
+    earlier = np.unique(races[: -(most // 2)])
+    count = max(1, round(len(earlier) * (most // 2) / (len(runs) - most // 2)))
+    sampled = earlier[np.linspace(0, len(earlier) - 1, count).astype(int)]
+    needed = [races[runs["configuration"] == each].max(initial=0) for each in always]
+    return (races >= earlier[-1]) | np.isin(races, [0, 1, 2, *sampled, *needed])

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import erfcx
 
-from autotune.tuning.model.encoding import UnitEncoder
 from autotune.tuning.model.surrogate import Observations, Surrogate
+from autotune.tuning.study.encoding import UnitEncoder
 from autotune.tuning.study.history import group_means
 
 IMPUTATIONS = 3
@@ -20,6 +20,7 @@ def observe_times(
     encoder: UnitEncoder,
     hyperparameters: np.ndarray,
     points: np.ndarray,
+    configurations: np.ndarray,
     rows: np.ndarray,
     runs: np.ndarray,
     log_seconds: np.ndarray,
@@ -42,20 +43,20 @@ def observe_times(
     bounds = (log_seconds - levels) / scale
     scores = bounds + censored  # a first guess
     for _ in range(IMPUTATIONS if censored.any() else 1):
-        observations = Observations.of(points, rows, instances, runs["race"], scores)
+        observations = Observations.of(points, configurations, rows, instances, runs["race"], scores)
         surrogate = Surrogate(encoder, observations, hyperparameters)
-        means = surrogate.means[rows]
+        means = surrogate.fitted[rows]
         hardness = group_means(scores - means, instances)[instances]
         noise = max(float((scores - means - hardness).var()), surrogate.noise / 2)
         expected = truncated_mean(means + hardness, np.sqrt(noise), bounds)
         scores = np.where(censored, expected, bounds)
-    observations = Observations.of(points, rows, instances, runs["race"], scores)
+    observations = Observations.of(points, configurations, rows, instances, runs["race"], scores)
     if not for_mean:
         return observations
     residuals, weights = scale * (scores - means - hardness), np.exp(levels + scale * hardness)
-    excess = _smearing(
-        encoder.coordinates(points), len(encoder.axes), rows, residuals, weights / weights.mean()
-    )
+    axes = len(encoder.axes)
+    places = encoder.coordinates(points[:, :axes])
+    excess = _smearing(places, axes, rows, residuals, weights / weights.mean())
     return replace(observations, estimates=observations.estimates + excess / scale)
 
 

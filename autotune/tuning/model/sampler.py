@@ -18,12 +18,11 @@ from threadpoolctl import threadpool_limits
 
 from autotune.catalog.space import Forbidden, Params, Space
 from autotune.errors import InputError, suggest
-from autotune.tuning.model.acquisition import CANDIDATES, latin_hypercube, thompson_samples
+from autotune.tuning.model.acquisition import CANDIDATES, thompson_samples
 from autotune.tuning.model.distributions import from_internal, to_distribution, to_parameter
-from autotune.tuning.model.encoding import UnitEncoder
-from autotune.tuning.model.ranking import Ranking, observe
-from autotune.tuning.model.surrogate import Surrogate, fit
-from autotune.tuning.study.history import ROW
+from autotune.tuning.model.ranking import modelled, standardised
+from autotune.tuning.model.surrogate import Observations, Surrogate, fit
+from autotune.tuning.study.encoding import UnitEncoder
 
 STARTUP_TRIALS = 10
 
@@ -75,13 +74,16 @@ class GaussianProcessSampler(BaseSampler):
             Space({name: to_parameter(name, each) for name, each in search_space.items()}), {}
         )
         points = encoder.encode([_internal(each, search_space) for each in trials])
-        runs = np.zeros(len(trials), ROW)  # each trial is one run, and all share an instance and a seed
-        runs["configuration"] = np.arange(len(trials))
-        _, observations = observe(points, runs, scores, [])
+        # Each trial is one run, and all share an instance and a seed.
+        scores = standardised(scores, np.zeros(len(trials), int))
+        kept = modelled(np.arange(len(trials)), scores, [])
+        shared = np.zeros(len(kept), int)
+        observations = Observations.of(points[kept], kept, np.arange(len(kept)), shared, shared, scores[kept])
         rng = np.random.default_rng([self._seed, trial.number])
         with threadpool_limits(1):  # on such small matrices, threads are many times slower on a busy machine
             surrogate = Surrogate(encoder, observations, fit(encoder, observations))
-            point = next(thompson_samples(encoder, surrogate, np.argsort(surrogate.means), rng))
+            known = surrogate.points[np.argsort(surrogate.fitted)]
+            point = next(thompson_samples(encoder, surrogate, known, np.empty(0), rng))
         chosen = encoder.decode(point)
         return {name: from_internal(number, search_space[name]) for name, number in chosen.items()}
 
@@ -121,16 +123,12 @@ def find_sampler(sampler: BaseSampler | str | None, seed: int) -> BaseSampler:
 
 @contextmanager
 def racing(
-    sampler: BaseSampler, encoder: UnitEncoder, ranking: Ranking | None, count: int, rng: np.random.Generator
+    sampler: BaseSampler, encoder: UnitEncoder, points: Iterator[np.ndarray], rng: np.random.Generator
 ) -> Iterator[None]:
-    """In this block our sampler draws from the ranking of single runs; without one, it covers the space."""
+    """In this block our sampler proposes `points`, which come from the model of the single runs."""
     if not isinstance(sampler, GaussianProcessSampler):
         yield
         return
-    if ranking is None:
-        points = latin_hypercube(encoder, count, rng)
-    else:
-        points = thompson_samples(encoder, ranking.surrogate, ranking.rows, rng)
     sampler._race = (
         {axis.name: to_distribution(axis) for axis in encoder.axes},
         _allowed(encoder, points, rng),

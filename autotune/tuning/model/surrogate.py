@@ -1,18 +1,20 @@
-"""A Gaussian process over configurations, which pools the noisy runs of neighbours.
+"""A Gaussian process over settings and features, which pools the noisy runs of neighbours.
 
-    score = f(configuration) + an effect of the instance + an effect of the race's seed + noise
+    score = f(settings, features) + an effect of the instance + an effect of the race's seed + noise
 
 The two effects are integrated out, so every comparison is a paired one. The prior on f is a sum of
-each parameter's own smooth effect and a Matérn 5/2 term for their interaction.
+each parameter's own smooth effect and a Matérn 5/2 term for their interaction. Each own effect changes
+linearly with the features, so every run informs every size. A point is the settings, and then the features.
 """
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, lapack, solve_triangular
 from scipy.optimize import minimize
 
-from autotune.tuning.model.encoding import UnitEncoder
+from autotune.tuning.study.encoding import UnitEncoder
 
 INSTANCE_VARIANCE = 20.0  # the prior variances of the two effects, in units of the noise's
 SEED_VARIANCE = 0.1
@@ -20,14 +22,16 @@ LEVEL_VARIANCE = 10.0
 # The prior of the hyperparameters' logarithms, as (mean, deviation).
 NOISE, INTERACTION, NUGGET = (-1.0, 2.0), (-1.3, 1.5), (-4.0, 1.0)
 INVERSE_LENGTH, EFFECT = (0.0, 1.0), (-1.2, 1.3)
+TREND, RELEVANCE = (-1.8, 1.3), (0.0, 1.5)  # of a parameter and of a feature; the features share the second
 FIT_STEPS = 20
 
 
 @dataclass(frozen=True)
 class Observations:
-    """Runs, reduced without loss to one estimate for each configuration and the estimates' joint error."""
+    """Runs, reduced without loss to one estimate for each point and the estimates' joint error."""
 
     points: np.ndarray
+    configurations: np.ndarray  # of each point. What f misses of a configuration is common to its points
     estimates: np.ndarray
     errors: np.ndarray  # a covariance, in units of the noise's variance
     residual: float  # the sum of squares that the estimates leave unexplained
@@ -37,6 +41,7 @@ class Observations:
     def of(
         cls,
         points: np.ndarray,
+        configurations: np.ndarray,
         rows: np.ndarray,
         instances: np.ndarray,
         races: np.ndarray,
@@ -60,85 +65,130 @@ class Observations:
         errors = _inverse(np.linalg.cholesky(normal))
         estimates = errors @ totals
         residual = scores @ scores - race_totals @ (race_totals / race_weights) - totals @ estimates
-        return cls(points, estimates[:size], errors[:size, :size], max(residual, 0), len(scores) - size)
+        reduced = estimates[:size], errors[:size, :size], max(residual, 0), len(scores) - size
+        return cls(points, configurations, *reduced)
+
+
+class _Columns(NamedTuple):
+    """Some points as the kernel takes them, each scaled by its hyperparameters."""
+
+    coordinates: np.ndarray
+    effects: np.ndarray
+    trends: np.ndarray
+    features: np.ndarray
 
 
 class Surrogate:
     def __init__(self, encoder: UnitEncoder, observations: Observations, hyperparameters: np.ndarray) -> None:
         self._encoder, self._observations, self.points = encoder, observations, observations.points
+        self._hyperparameters, axes = hyperparameters, len(encoder.axes)
         self.noise, self._interaction, self._nugget = np.exp(hyperparameters[:3])
-        self._inverse_length, self._effect = np.split(np.exp(hyperparameters[3:]), 2)
-        self._known = self._features(observations.points)
-        self._prior = self._kernel(self._known, self._known) + self._nugget * np.eye(len(observations.points))
+        scales = np.split(np.exp(hyperparameters[3:]), [axes, 2 * axes, 3 * axes])
+        self._inverse_length, self._effect, self._trend, self._relevance = scales
+        self._known = self._columns(observations.points)
+        self._same = observations.configurations[:, None] == observations.configurations
+        self._prior = self._kernel(self._known, self._known) + self._nugget * self._same
         self._factor = np.linalg.cholesky(self._prior + self.noise * observations.errors)
         self._weights = cho_solve((self._factor, True), observations.estimates, check_finite=False)
 
     @property
-    def means(self) -> np.ndarray:
-        """The expected score of each configuration of the observations."""
+    def fitted(self) -> np.ndarray:
+        """The expected score at each point of the observations."""
         return self._prior @ self._weights
 
-    def covariance(self, rows: np.ndarray) -> np.ndarray:
-        """The uncertainty about some configurations of the observations."""
-        return self._remaining(self._prior[np.ix_(rows, rows)], self._prior[:, rows])
+    def means(self, sets: list[np.ndarray], configurations: np.ndarray) -> np.ndarray:
+        """The expected mean score of each configuration over its set of points."""
+        own = (configurations[:, None] == self._observations.configurations) @ self._weights
+        return _averaging(sets) @ self.expect(np.vstack(sets)) + self._nugget * own
+
+    def covariance(self, sets: list[np.ndarray], configurations: np.ndarray | None = None) -> np.ndarray:
+        """The uncertainty about such means."""
+        new, averaging = self._columns(np.vstack(sets)), _averaging(sets)
+        prior = averaging @ self._kernel(new, new) @ averaging.T
+        between = self._kernel(self._known, new) @ averaging.T
+        if configurations is not None:
+            prior += self._nugget * (configurations[:, None] == configurations)
+            between += self._nugget * (self._observations.configurations[:, None] == configurations)
+        return self._remaining(prior, between)
 
     def expect(self, points: np.ndarray) -> np.ndarray:
-        return self._kernel(self._features(points), self._known) @ self._weights
+        new, known, weights = self._columns(points), self._known, self._weights
+        linear = new.effects @ (weights @ known.effects) + LEVEL_VARIANCE * weights.sum()
+        linear += (new.trends @ (known.trends.T * weights @ known.features) * new.features).sum(axis=1)
+        return self._matern(new, known) @ weights + linear
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The means and the covariance at new points."""
-        new = self._features(points)
+        new = self._columns(points)
         between = self._kernel(self._known, new)
         return self._weights @ between, self._remaining(self._kernel(new, new), between)
 
     def signal(self) -> float:
         """The log of how much likelier the runs are under this model than if no parameter mattered."""
-        noise_alone = np.append(0.0, np.full(2 + 2 * len(self._encoder.axes), -30.0))
-        null = Surrogate(self._encoder, self._observations, noise_alone)
-        return null.negative_log_likelihood()[0] - self.negative_log_likelihood()[0]
+        noise_alone = np.append(0.0, np.full(len(self._hyperparameters) - 1, -30.0))
+        return Surrogate(self._encoder, self._observations, noise_alone)._misfit() - self._misfit()
 
     def negative_log_likelihood(self) -> tuple[float, np.ndarray]:
         """Of the runs, with its gradient in the hyperparameters."""
-        data, (scaled, effects) = self._observations, self._known
-        value = data.estimates @ self._weights + 2 * np.log(np.diag(self._factor)).sum()
-        value += data.residual / self.noise + data.freedom * np.log(self.noise)
+        data, encoder, (scaled, effects, trends, features) = self._observations, self._encoder, self._known
         slope = _inverse(self._factor) - np.outer(self._weights, self._weights)  # by each entry of the prior
         distance = _distances(scaled, scaled)
         decay = self._interaction * np.exp(-distance) * slope
         pull = -5 / 3 * (1 + distance) * decay
-        by_column = (
-            2 * (pull.sum(axis=1) @ scaled**2 - (scaled * (pull @ scaled)).sum(axis=0)),
-            (effects * (slope @ effects)).sum(axis=0),
-        )
-        shared = [
-            self.noise * np.vdot(slope, data.errors) + data.freedom - data.residual / self.noise,
-            np.vdot(decay, 1 + distance + distance**2 / 3),
-            self._nugget * np.trace(slope),
+        by_coordinate = 2 * (pull.sum(axis=1) @ scaled**2 - (scaled * (pull @ scaled)).sum(axis=0))
+        gradient: list[Any] = [
+            [self.noise * np.vdot(slope, data.errors) + data.freedom - data.residual / self.noise],
+            [np.vdot(decay, 1 + distance + distance**2 / 3)],
+            [self._nugget * slope[self._same].sum()],
+            np.bincount(encoder.coordinate_axes, by_coordinate),
+            np.bincount(encoder.effect_axes, _by_column(effects, slope)),
         ]
-        by_axis = map(np.bincount, (self._encoder.coordinate_axes, self._encoder.effect_axes), by_column)
-        return value / 2, np.concatenate([shared, *by_axis]) / 2
+        if features.size:
+            gradient.append(
+                np.bincount(encoder.trend_axes, _by_column(trends, slope * (features @ features.T)))
+            )
+            gradient.append(_by_column(features, slope * (trends @ trends.T)))
+        return self._misfit(), np.concatenate(gradient) / 2
 
-    def _features(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _misfit(self) -> float:
+        data = self._observations
+        value = data.estimates @ self._weights + 2 * np.log(np.diag(self._factor)).sum()
+        return (value + data.residual / self.noise + data.freedom * np.log(self.noise)) / 2
+
+    def _columns(self, points: np.ndarray) -> _Columns:
         encoder = self._encoder
-        return (
-            encoder.coordinates(points) * self._inverse_length[encoder.coordinate_axes],
-            encoder.effects(points) * np.sqrt(self._effect[encoder.effect_axes]),
+        settings, features = np.hsplit(points, [len(encoder.axes)])
+        return _Columns(
+            encoder.coordinates(settings) * self._inverse_length[encoder.coordinate_axes],
+            encoder.effects(settings) * np.sqrt(self._effect[encoder.effect_axes]),
+            encoder.trends(settings) * np.sqrt(self._trend[encoder.trend_axes])
+            if features.size
+            else features,
+            features * np.sqrt(self._relevance),
         )
 
-    def _kernel(self, left: tuple[np.ndarray, ...], right: tuple[np.ndarray, ...]) -> np.ndarray:
-        distance = _distances(left[0], right[0])
-        matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
-        return self._interaction * matern + left[1] @ right[1].T + LEVEL_VARIANCE
+    def _matern(self, left: _Columns, right: _Columns) -> np.ndarray:
+        distance = _distances(left.coordinates, right.coordinates)
+        return self._interaction * (1 + distance + distance**2 / 3) * np.exp(-distance)
+
+    def _kernel(self, left: _Columns, right: _Columns) -> np.ndarray:
+        kernel = self._matern(left, right) + left.effects @ right.effects.T + LEVEL_VARIANCE
+        if left.features.size:
+            kernel += (left.trends @ right.trends.T) * (left.features @ right.features.T)
+        return kernel
 
     def _remaining(self, prior: np.ndarray, between: np.ndarray) -> np.ndarray:
         explained = solve_triangular(self._factor, between, lower=True, check_finite=False)
         return prior - explained.T @ explained
 
 
-def fit(encoder: UnitEncoder, observations: Observations | None) -> np.ndarray:
+def fit(encoder: UnitEncoder, observations: Observations | None, features: int = 0) -> np.ndarray:
     """The most probable hyperparameters, as logarithms."""
     axes = len(encoder.axes)
-    centre, spread = np.array([NOISE, INTERACTION, NUGGET, *[INVERSE_LENGTH] * axes, *[EFFECT] * axes]).T
+    priors = [NOISE, INTERACTION, NUGGET, *[INVERSE_LENGTH] * axes, *[EFFECT] * axes]
+    if features:
+        priors += [*[TREND] * axes, *[(RELEVANCE[0] - np.log(features), RELEVANCE[1])] * features]
+    centre, spread = np.array(priors).T
     if observations is None:
         return centre
 
@@ -150,6 +200,16 @@ def fit(encoder: UnitEncoder, observations: Observations | None) -> np.ndarray:
     bounds = [(-3.5, 3.5)] * len(centre)
     best = minimize(loss, np.zeros_like(centre), jac=True, method="L-BFGS-B", bounds=bounds, options=limits)
     return centre + spread * best.x
+
+
+def _averaging(sets: list[np.ndarray]) -> np.ndarray:
+    """The matrix that takes the mean of each set, from the points of all."""
+    sizes = np.array([len(each) for each in sets])
+    return np.repeat(np.diag(1 / sizes), sizes, axis=1)
+
+
+def _by_column(columns: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    return (columns * (slope @ columns)).sum(axis=0)
 
 
 def _distances(left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ def cap(history: History, arm: Arm, race: Race, configuration: int) -> float | N
         return None
     if history.setup.objective == "time":
         seconds = _cutoff(history, arm, race, configuration)
-        return -seconds if seconds < (arm.budget.time or 0) else None
+        return -seconds if seconds < (history.budget(race.instance).time or 0) else None
     return _value_at_half_time(arm, race) if arm.solver.traced and configuration != DEFAULTS else None
 
 
@@ -46,7 +46,7 @@ def _cutoff(history: History, arm: Arm, race: Race, configuration: int) -> float
             arm, race.instance
         )
         unsolved = len(here) >= UNSOLVED_RUNS and not slow
-        return UNSOLVED_SHARE * (arm.budget.time or 0) if unsolved else np.inf
+        return UNSOLVED_SHARE * (history.budget(race.instance).time or 0) if unsolved else np.inf
     typical = SLACK * np.quantile(solved, 0.25)
     if len(own := here["seconds"][here["configuration"] == race.incumbent]):
         typical = min(typical, own.mean())
@@ -55,7 +55,8 @@ def _cutoff(history: History, arm: Arm, race: Race, configuration: int) -> float
     if history.setup.minimises_mean_time and race.instance not in decisive_instances(arm):
         seconds += _regret(runs, race.incumbent)
     least = max(
-        MIN_CUTOFF_SHARE * (arm.budget.time or 0), runs["seconds"][runs["seconds"] > 0].min(initial=np.inf)
+        MIN_CUTOFF_SHARE * (history.budget(race.instance).time or 0),
+        runs["seconds"][runs["seconds"] > 0].min(initial=np.inf),
     )
     return float(f"{max(seconds, least):.3g}")
 

@@ -6,22 +6,32 @@ import numpy as np
 from scipy.special import stdtrit
 
 from autotune.tuning.model.ranking import Ranker, Ranking
-from autotune.tuning.race.racing import MIN_WIN_PROBABILITY, decisive_instances, draw, seed_for, unrun
+from autotune.tuning.race.racing import (
+    INITIAL_RACES,
+    MIN_DEFAULTS_PROBABILITY,
+    MIN_WIN_PROBABILITY,
+    decisive_instances,
+    draw,
+    seed_for,
+    unrun,
+)
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
 
 FINALISTS = 3
+SMALL_FINAL = 120  # runs
 CONFIDENCE = 0.98  # the probability with which a winner must beat the defaults
 CONFIDENCE_WITH_SIGNAL = (
     0.7  # what is enough for a finalist that is ahead on fresh seeds, where parameters plainly matter
 )
+SLOPES_CONFIDENCE = 0.9  # with which slopes must beat the best fixed settings, on fresh seeds alone
+SURE = 0.995  # where the surrogate is so sure that they do, less is enough
 MIN_SIGNAL = 5.0  # noise alone stays below this
 MIN_DEFAULTS_ROUNDS = 4  # of running time, after which defaults that lost them all leave
 
 
 def final_races(arm: Arm) -> list[Race]:
     """The rounds of the latest final race. An extended study searches on, and then holds another."""
-    rounds = list(takewhile(lambda race: race.final, reversed(arm.races)))[::-1]
-    return [race for race in rounds if arm.only is None or race.instance in arm.only]
+    return list(takewhile(lambda race: race.final, reversed(arm.races)))[::-1]
 
 
 def next_round(history: History, ranker: Ranker, room: int, share: int) -> Race:
@@ -29,21 +39,38 @@ def next_round(history: History, ranker: Ranker, room: int, share: int) -> Race:
 
     The round has `room` runs at most, and the arm's whole final race about `share`.
     """
-    arm = ranker.view
-    rounds, ranking = final_races(arm), ranker.ranking()
+    arm = ranker.arm
+    rounds = final_races(arm)
+    ranking = ranker.ranking(thorough=not rounds)
     reliable = ranking.order[ranking.failure_rates <= ranking.failure_rates[0]].tolist()
     if rounds:
         places = np.flatnonzero(np.isin(ranking.order, rounds[-1].entrants))
         alive = ranking.order[places[ranking.chances(places, places[0]) > MIN_WIN_PROBABILITY]].tolist()
         finalists = [each for each in alive if each in reliable] or reliable[:1]
+        others = [each for each in reliable if each in rounds[-1].entrants]
     else:
         finalists = reliable[: min(FINALISTS + (DEFAULTS in reliable[:FINALISTS]), max(1, share // 4))]
+        if share < SMALL_FINAL:  # the slopes that were found at different times are much alike
+            sloped = [each for each in finalists if each in arm.slopes]
+            finalists = [each for each in finalists if each not in sloped[1:]]
+        finalists += _sloped_rivals(arm, ranking, reliable)
+        others = reliable
+    if any(each in arm.slopes for each in finalists):  # they are judged against the best fixed settings
+        finalists += [each for each in others if each not in arm.slopes][:1]
     entrants = [*finalists[:1], *[DEFAULTS] * _defaults_run_on(history, arm, finalists[0]), *finalists]
     stage = 1 + sum(not race.final for each in history.arms for race in each.races)
     instance, seed = draw(history, stage, len(rounds))
     instance = _least_covered(history, arm, entrants, instance)
     seed, entrants = seed_for(history, arm, instance, seed), unrun(arm, instance, entrants)[:room]
     return Race(len(arm.races), True, instance, seed, entrants, ranking.incumbent, history.count)
+
+
+def _sloped_rivals(arm: Arm, ranking: Ranking, reliable: list[int]) -> list[int]:
+    """The best configuration with slopes, and the best start with slopes, unless they plainly cannot win."""
+    sloped = [each for each in reliable if each in arm.slopes]
+    opening = {each for race in arm.races[:INITIAL_RACES] for each in race.entrants}
+    places = np.flatnonzero(np.isin(ranking.order, sloped[:1] + [k for k in sloped if k in opening][:1]))
+    return ranking.order[places[ranking.chances(places, 0) > MIN_DEFAULTS_PROBABILITY]].tolist()
 
 
 def _defaults_run_on(history: History, arm: Arm, leader: int) -> bool:
@@ -59,7 +86,8 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
 
     One instance that decides the mean running time comes first.
     """
-    sizes, count = [(each.n, each.m) for each in history.setup.train], len(history.setup.train)
+    train, count = history.setup.train, len(history.instances)
+    sizes = [(train[place].n, train[place].m, budget) for place, budget in history.instances]
     seen = [arm.instances_of(each) for each in entrants if each != DEFAULTS or arm.solver.deterministic]
     seen_sizes = [{sizes[instance] for instance in each} for each in seen]
 
@@ -75,26 +103,38 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
             *new,
         ]
 
-    return max(sorted(arm.only or range(count), key=lambda each: (each - drawn) % count), key=novelty)
+    return max(sorted(range(count), key=lambda each: (each - drawn) % count), key=novelty)
 
 
 def winner(history: History, arm: Arm, ranking: Ranking) -> int:
-    """The best configuration that beats the defaults, or else those.
+    """The best fixed settings, unless some with slopes beat them on the fresh seeds."""
+    if arm.solver.deterministic and (best := _best_on_all(history, arm)) is not None:
+        return best
+    fixed = _fixed_winner(history, arm, ranking)
+    ahead, rates = leads(arm, history.losses(arm)[0], fixed), arm.failure_rates()
+    order = ranking.order.tolist()
+    for place, each in enumerate(order):
+        if each in arm.slopes and each in ahead and rates[each] <= rates[fixed]:
+            sure = fixed in order and ranking.chances(np.array([place]), order.index(fixed))[0] > SURE
+            if _significant(ahead[each], CONFIDENCE_WITH_SIGNAL if sure else SLOPES_CONFIDENCE):
+                return each
+    return fixed
+
+
+def _fixed_winner(history: History, arm: Arm, ranking: Ranking) -> int:
+    """The best configuration without slopes that beats the defaults, or else those.
 
     A finalist must be ahead of them on the fresh seeds, and that must be no accident: by all the runs,
     or by the fresh ones alone. Without a final race, as after Ctrl-C, all the runs decide.
     """
     order, failure_rates = ranking.order.tolist(), ranking.failure_rates
+    fixed = [place for place, each in enumerate(order) if each not in arm.slopes]
     if DEFAULTS not in order:
-        return ranking.incumbent
-    if arm.solver.deterministic and (best := _best_on_all(history, arm)) is not None:
-        return best
+        return order[fixed[0]] if fixed else DEFAULTS
     defaults = order.index(DEFAULTS)
     ahead = leads(arm, history.losses(arm)[0])
     enough = CONFIDENCE_WITH_SIGNAL if ranking.surrogate.signal() > MIN_SIGNAL else CONFIDENCE
-    places = np.array(
-        [place for place, each in enumerate(order[:defaults]) if each in ahead or not ahead], int
-    )
+    places = np.array([k for k in fixed if k < defaults and (order[k] in ahead or not ahead)], int)
     for place, chance in zip(places, ranking.chances(places, defaults), strict=True):
         lead = ahead.get(order[place])
         if failure_rates[place] < failure_rates[defaults]:
@@ -103,32 +143,34 @@ def winner(history: History, arm: Arm, ranking: Ranking) -> int:
             return order[place]
         if lead is not None and lead.mean() > 0 and (chance > enough or _significant(lead)):
             return order[place]
-    return DEFAULTS if failure_rates[defaults] <= failure_rates[0] else ranking.incumbent
+    return DEFAULTS if failure_rates[defaults] <= failure_rates[fixed[0]] else order[fixed[0]]
 
 
-def paired_runs(arm: Arm) -> dict[int, np.ndarray]:
-    """For each finalist, the rows of its runs and of the defaults' on the same fresh seeds, as two columns.
+def paired_runs(arm: Arm, against: int = DEFAULTS) -> dict[int, np.ndarray]:
+    """For each finalist, the rows of its runs and of another's on the same fresh seeds, as two columns.
 
-    A deterministic solver has no fresh seeds, so all its runs are paired by their instance.
+    A deterministic solver has no fresh seeds, so all its runs are paired by their instance. A stray failure
+    is left out.
     """
     runs, key = arm.runs, "instance" if arm.solver.deterministic else "race"
     rounds = final_races(arm)
     if arm.solver.deterministic:
-        counted = np.isin(runs["configuration"], [DEFAULTS, *(k for race in rounds for k in race.entrants)])
+        counted = np.isin(runs["configuration"], [against, *(k for race in rounds for k in race.entrants)])
     else:
         counted = np.isin(runs["race"], [race.number for race in rounds]) & ~runs["capped"]
+    counted &= ~runs["failed"] | (arm.failure_rates()[runs["configuration"]] > 0)
     rows = np.flatnonzero(counted).tolist()
-    defaults = {runs[key][row]: row for row in rows if runs["configuration"][row] == DEFAULTS}
+    others = {runs[key][row]: row for row in rows if runs["configuration"][row] == against}
     pairs: dict[int, list[tuple[int, int]]] = {}
     for row in rows:
-        if (configuration := int(runs["configuration"][row])) != DEFAULTS and runs[key][row] in defaults:
-            pairs.setdefault(configuration, []).append((row, defaults[runs[key][row]]))
+        if (configuration := int(runs["configuration"][row])) != against and runs[key][row] in others:
+            pairs.setdefault(configuration, []).append((row, others[runs[key][row]]))
     return {configuration: np.array(each) for configuration, each in pairs.items()}
 
 
-def leads(arm: Arm, losses: np.ndarray) -> dict[int, np.ndarray]:
-    """By how much each finalist was ahead of the defaults, in each round that both ran."""
-    return {each: losses[rows[:, 1]] - losses[rows[:, 0]] for each, rows in paired_runs(arm).items()}
+def leads(arm: Arm, losses: np.ndarray, against: int = DEFAULTS) -> dict[int, np.ndarray]:
+    """By how much each finalist was ahead of another, in each round that both ran."""
+    return {each: losses[rows[:, 1]] - losses[rows[:, 0]] for each, rows in paired_runs(arm, against).items()}
 
 
 def _best_on_all(history: History, arm: Arm) -> int | None:
@@ -142,7 +184,8 @@ def _best_on_all(history: History, arm: Arm) -> int | None:
     return int(np.argmin(np.where(whole, totals.round(12), np.inf)))
 
 
-def _significant(lead: np.ndarray) -> bool:
-    """A one-sided paired t-test at 2.5%."""
-    rounds = len(lead)
-    return rounds > 1 and bool(lead.mean() * np.sqrt(rounds) > stdtrit(rounds - 1, 0.975) * lead.std(ddof=1))
+def _significant(lead: np.ndarray, confidence: float = 0.975) -> bool:
+    """A one-sided paired t-test."""
+    if (rounds := len(lead)) < 2:
+        return False
+    return bool(lead.mean() * np.sqrt(rounds) > stdtrit(rounds - 1, confidence) * lead.std(ddof=1))

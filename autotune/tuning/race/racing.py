@@ -1,14 +1,19 @@
 """Who runs next. In each race the elites of the earlier ones meet new challengers on a new seed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from autotune.catalog.space import Params
-from autotune.tuning.model.ranking import Ranker, Ranking
+from autotune.catalog.space import Forbidden, Params
+from autotune.selection.slopes import Slopes
+from autotune.tuning.model.acquisition import latin_hypercube, thompson_samples, with_features
+from autotune.tuning.model.ranking import Ranker, Ranking, grown_count
 from autotune.tuning.model.sampler import racing
+from autotune.tuning.model.slope_search import best_slopes
 from autotune.tuning.race.trials import Trials
+from autotune.tuning.race.warm_start import WarmStart
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_means
 
 MIN_SIZE = 10  # entrants in a race, until a study is long
@@ -20,42 +25,86 @@ MIN_DEFAULTS_PROBABILITY = 0.005  # lower, since the final verdict needs to know
 DECISIVE = 2.0  # times the best runs' seconds on all instances
 SLOW_RUNS = 2  # of slow configurations, at the full cutoff, on an instance that none has solved
 INITIAL_RACES = 3  # races whose challengers are spread over the whole space
+FIRST_SLOPES, SLOPES_GROWTH = 50, 1.25  # the runs after which slopes are first sought, and are sought again
+
+Configuration = tuple[Params, Slopes | None]
 
 
 def next_race(
-    history: History,
-    arm: Arm,
-    ranker: Ranker,
-    trials: Trials,
-    warm: list[Params],
-    starts: list[Params],
-    room: int,
+    history: History, ranker: Ranker, trials: Trials, warm: list[WarmStart], starts: list[Params], room: int
 ) -> Race:
     """`warm` settings enter the opening races, and each of `starts` the first race that has room for it."""
+    arm = ranker.arm
     number = len(arm.races)
     size = min(max(MIN_SIZE, arm.count // RUNS_PER_ENTRANT), MAX_SIZE, room)
-    ranking = ranker.ranking() if ranker.view.count else None
+    rng = np.random.default_rng([history.setup.seed, number, *arm.name.encode()])
+    ranking = ranker.ranking() if arm.count else None
     elites = _elites(ranking, size) if ranking else [DEFAULTS]
     enqueued = list(trials.enqueued().items())[: max(1, size - 1)]
     places = size - len(enqueued)
-    if number < INITIAL_RACES:
+    if number < INITIAL_RACES or not ranking:
         elites = list(dict.fromkeys([DEFAULTS, *elites[:1]]))
-        for params in warm:
-            if len(elites) < places and (start := arm.number(params)) not in elites:
-                elites.append(start)
+        added = [(each.params, each.slopes) for each in warm]
+    else:
+        added = _controls(arm, rng) + _with_slopes(history, ranker)
+    for configuration in added:
+        if len(elites) < places and (entrant := arm.number(*configuration)) not in elites:
+            elites.append(entrant)
     untried = [params for params in starts if not arm.has_entered(params)][: max(0, places - 1)]
     instance, seed = next_draw(history, arm)
-    slow = _unlike_the_unsolved(arm, ranker, instance) if history.setup.minimises_mean_time else []
+    slow = _unlike_the_unsolved(arm, instance) if history.setup.minimises_mean_time else []
     entrants = list(dict.fromkeys([*elites[:1], *map(arm.number, untried), *slow, *elites]))[:places]
     trials.tell(racing_on=entrants)
     count = size - len(entrants)
-    rng = np.random.default_rng([history.setup.seed, number, *arm.name.encode()])
-    with racing(trials.sampler, ranker.encoder, ranking if number >= INITIAL_RACES else None, count, rng):
+    if ranking and number >= INITIAL_RACES:
+        points = _challengers(history, ranker, ranking, instance, rng)
+    else:
+        points = latin_hypercube(arm.encoder, count, rng)
+    with racing(trials.sampler, arm.encoder, points, rng):
         entrants += [trials.ask(params, id_) for id_, params in enqueued]
         entrants += [trials.ask() for _ in range(count - len(enqueued)) if arm.space.parameters]
     incumbent = ranking.incumbent if ranking else DEFAULTS
     seed = seed_for(history, arm, instance, seed)
     return Race(number, False, instance, seed, unrun(arm, instance, entrants), incumbent, history.count)
+
+
+def _challengers(
+    history: History, ranker: Ranker, ranking: Ranking, instance: int, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """They are drawn for the race's own instance, around the settings that promise most there."""
+    features = history.context.values[instance]
+    known = np.array([ranker.point(each, instance) for each in ranking.order.tolist()])
+    if features.size:
+        known = known[
+            np.lexsort((ranking.surrogate.expect(with_features(known, features)), ranking.failure_rates))
+        ]
+    yield from thompson_samples(ranker.arm.encoder, ranking.surrogate, known, features, rng)
+
+
+def _controls(arm: Arm, rng: np.random.Generator) -> list[Configuration]:
+    """Whether the leaders are to blame for their crashes shows only beside settings that are unlike them."""
+    recent = arm.runs[arm.runs["race"] >= len(arm.races) // 2]
+    unexplained = recent["crashed"] & (arm.failure_rates()[recent["configuration"]] == 0)
+    return [(arm.defaults, None), (arm.space.draw(rng), None)] if unexplained.sum() > 1 else []
+
+
+def _with_slopes(history: History, ranker: Ranker) -> list[Configuration]:
+    """Now and then: the slopes that the surrogate expects most of, and the same settings without them."""
+    arm, context = ranker.arm, history.context
+    before = arm.planned - len(arm.races[-1].entrants)
+    due = len({grown_count(runs, FIRST_SLOPES, SLOPES_GROWTH) for runs in (before, arm.planned)}) > 1
+    if not (due and context.terms and arm.space.parameters):
+        return []
+    ranking = ranker.ranking(thorough=True)
+    # A start's slopes may know what these runs cannot show. Our own earlier ones know no more than the runs.
+    given = {each for race in arm.races[:INITIAL_RACES] for each in race.entrants if each in arm.slopes}
+    leader = next(each for each in ranking.order.tolist() if each in given or each not in arm.slopes)
+    origin = leader if leader in given else ranking.incumbent
+    start = np.array([ranker.point(origin, instance) for instance in context.sample])
+    with suppress(Forbidden):
+        if found := best_slopes(arm.encoder, ranking.surrogate, context, start, arm.slopes.get(leader)):
+            return [found, (found[0], None)]
+    return []
 
 
 def next_draw(history: History, arm: Arm) -> tuple[int, int]:
@@ -67,7 +116,7 @@ def next_draw(history: History, arm: Arm) -> tuple[int, int]:
     decisive = decisive_instances(arm)
     if decisive and searched[-1].instance not in decisive:
         return decisive[0], seed
-    visits = np.bincount([race.instance for race in searched], minlength=len(history.setup.train))
+    visits = np.bincount([race.instance for race in searched], minlength=len(history.instances))
     return (instance if visits[instance] == visits.min() else int(visits.argmin())), seed
 
 
@@ -79,18 +128,14 @@ def wants_a_slow_run(arm: Arm, instance: int) -> bool:
     return bool(len(here) and here["censored"].all() and slow.sum() < SLOW_RUNS)
 
 
-def _unlike_the_unsolved(arm: Arm, ranker: Ranker, instance: int) -> list[int]:
+def _unlike_the_unsolved(arm: Arm, instance: int) -> list[int]:
     """The capped configuration that lies farthest from those that have timed out on the instance."""
     runs = arm.runs
     timed_out = np.unique(runs["configuration"][(runs["instance"] == instance) & ~runs["capped"]])
     slow = np.setdiff1d(runs["configuration"][runs["capped"]], timed_out)
     if not (len(slow) and len(timed_out) and wants_a_slow_run(arm, instance)):
         return []
-    encoder = ranker.encoder
-    places = (
-        encoder.coordinates(encoder.encode([arm.configurations[k] for k in each]))
-        for each in (slow, timed_out)
-    )
+    places = (arm.encoder.coordinates(arm.points[each]) for each in (slow, timed_out))
     return [int(slow[cdist(*places).min(axis=1).argmax()])]
 
 
@@ -113,7 +158,7 @@ def decisive_instances(arm: Arm, of: Sequence[int] = ()) -> list[int]:
 
 def draw(history: History, stage: int, number: int) -> tuple[int, int]:
     """The instance and seed of a stage's race, which are the same for every arm. Instances take turns."""
-    study_seed, instances = history.setup.seed, len(history.setup.train)
+    study_seed, instances = history.setup.seed, len(history.instances)
     lap, place = divmod(number, instances)
     order = np.random.default_rng([study_seed, stage, lap]).permutation(instances)
     return int(order[place]), int(np.random.default_rng([study_seed, stage, number, 1]).integers(1, 2**31))
@@ -123,7 +168,7 @@ def seed_for(history: History, arm: Arm, instance: int, drawn: int) -> int:
     """A deterministic solver has one seed for each instance."""
     if not arm.solver.deterministic:
         return drawn
-    return int(np.random.default_rng([history.setup.seed, instance]).integers(1, 2**31))
+    return int(np.random.default_rng([history.setup.seed, history.instances[instance][0]]).integers(1, 2**31))
 
 
 def unrun(arm: Arm, instance: int, entrants: list[int]) -> list[int]:
@@ -134,17 +179,14 @@ def unrun(arm: Arm, instance: int, entrants: list[int]) -> list[int]:
 
 def exhausted(history: History, arm: Arm) -> bool:
     """Whether a deterministic solver's races have found nothing new to run, twice on each instance."""
-    laps = 2 * len(history.setup.train)
+    laps = 2 * len(history.instances)
     return len(arm.races) >= laps and not any(race.entrants for race in arm.races[-laps:])
 
 
 def next_arm(history: History, arms: list[Arm], equal: bool) -> Arm:
-    """Of `arms`, the one furthest behind its share. Budgets share alike, and solvers by their promise."""
-    if equal:
-        return min(arms, key=lambda arm: arm.planned)
-    by_budget = ([arm for arm in history.rivals(budget) if arm in arms] for budget in history.setup.budgets)
-    rivals = min(filter(None, by_budget), key=lambda each: sum(arm.planned for arm in each))
-    return rivals[int(np.argmin([arm.planned for arm in rivals] / _shares(history, rivals)))]
+    """Of `arms`, the one furthest behind its share. Solvers share by their promise."""
+    shares = np.ones(len(arms)) if equal else _shares(history, arms)
+    return arms[int(np.argmin([arm.planned for arm in arms] / shares))]
 
 
 def _elites(ranking: Ranking, size: int) -> list[int]:
@@ -160,7 +202,7 @@ def _elites(ranking: Ranking, size: int) -> list[int]:
 def _shares(history: History, rivals: list[Arm]) -> np.ndarray:
     """1 for a solver that none clearly beats, 1/4 if one does, and 1/9 if more do."""
     # One solver's iteration may be a move and another's a whole individual.
-    comparable = rivals[0].budget.time or not any(arm.solver.traced for arm in rivals)
+    comparable = history.setup.budgets[0].time or not any(arm.solver.traced for arm in rivals)
     if len(rivals) == 1 or not comparable or min(arm.count for arm in rivals) < INITIAL_RACES * MIN_SIZE:
         return np.ones(len(rivals))
     scores = history.scores(*rivals)

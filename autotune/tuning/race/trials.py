@@ -7,6 +7,7 @@ SQLite is slow beside a short run. So the sampler works on a study in memory, an
 copied to `study.db`. What a crash leaves untold is found by counting runs, and is told on resuming.
 """
 
+import json
 import logging
 from collections import Counter
 from collections.abc import Collection
@@ -14,6 +15,7 @@ from contextlib import suppress
 from copy import copy
 from typing import Any
 
+import msgspec
 import numpy as np
 import optuna
 from optuna.samplers import BaseSampler
@@ -21,6 +23,8 @@ from optuna.trial import FrozenTrial, TrialState
 
 from autotune.catalog.space import Forbidden, Parameter, Params
 from autotune.errors import InputError
+from autotune.execution.store import to_json
+from autotune.selection.slopes import Slopes
 from autotune.tuning.model.distributions import suggest_value, to_distribution
 from autotune.tuning.model.sampler import GaussianProcessSampler
 from autotune.tuning.study.history import DEFAULTS, Arm, History
@@ -49,7 +53,8 @@ class Trials:
         self._taken: dict[optuna.Trial, int] = {}  # an open trial → the id of the enqueued one that it runs
         self._told: Counter[int] = Counter()  # runs, by configuration
         for trial in storage.get_all_trials(self._id, deepcopy=False, states=FINISHED):
-            if (number := arm.find(trial.params)) is not None and "runs" in trial.user_attrs:
+            slopes = msgspec.convert(trial.user_attrs.get("slopes"), Slopes | None)
+            if (number := arm.find(trial.params, slopes)) is not None and "runs" in trial.user_attrs:
                 self._told[number] += trial.user_attrs["runs"]
                 if "autotune:configuration" not in trial.system_attrs:  # format 1's, valued on another scale
                     self._study.add_trial(trial)
@@ -125,7 +130,7 @@ class Trials:
         if not arm.count:
             return
         scores, failure_rates = self._history.adjusted_scores(arm), arm.failure_rates()
-        defaults = scores[runs["configuration"] == DEFAULTS]
+        defaults = scores[(runs["configuration"] == DEFAULTS) & ~runs["failed"]]
         scores -= defaults.mean() if len(defaults) else 0
         told = np.bincount(list(self._told), list(self._told.values()), len(arm.configurations)).astype(int)
         untold = np.flatnonzero(np.bincount(runs["configuration"], minlength=len(told)) > told).tolist()
@@ -133,19 +138,23 @@ class Trials:
         unfinished |= {number for number in racing_on if told[number] and number not in self._open}
         for number in (each for each in untold if each not in unfinished):
             rows = np.flatnonzero(runs["configuration"] == number)[told[number] :]
-            if runs["failed"][rows].any() and failure_rates[number] > 0:
+            passed = rows[~runs["failed"][rows]]
+            if not len(passed) or (runs["crashed"][rows].any() and failure_rates[number] > 0):
                 self._finish(number, len(rows), TrialState.FAIL)
             elif runs["capped"][rows[-1]]:
                 self._finish(number, len(rows), TrialState.PRUNED)
             else:
-                self._finish(number, len(rows), TrialState.COMPLETE, float(scores[rows].mean()))
+                self._finish(number, len(rows), TrialState.COMPLETE, float(scores[passed].mean()))
 
     @uninterrupted()
-    def mark_winner(self, number: int) -> None:
-        self._storage.set_study_user_attr(self._id, "winner", self._arm.configurations[number])
+    def mark_winner(self, params: Params) -> None:
+        self._storage.set_study_user_attr(self._id, "winner", params)
 
     def _finish(self, number: int, runs: int, state: TrialState, value: float | None = None) -> None:
-        if number not in self._open:
+        if slopes := self._arm.slopes.get(number):
+            self._open[number] = [self._allowed_trial(self._arm.configurations[number])[0]]
+            self._open[number][0].set_user_attr("slopes", json.loads(to_json(slopes)))
+        elif number not in self._open:
             self.ask(self._arm.configurations[number])
         # A sampler may have suggested one configuration twice. It ran once, and is stored once.
         trials = sorted(self._open.pop(number), key=lambda trial: trial not in self._taken)

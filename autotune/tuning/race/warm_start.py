@@ -1,45 +1,53 @@
 """What a portfolio knows of a solver, as the settings that enter a study's opening races."""
 
 from contextlib import suppress
-
-import numpy as np
+from typing import NamedTuple
 
 from autotune.catalog.space import Params
 from autotune.errors import InputError
-from autotune.selection.evidence import as_seconds
+from autotune.selection.candidate import Candidate
+from autotune.selection.features import middle_of
 from autotune.selection.portfolio import Portfolio
-from autotune.selection.rules import as_row, inputs
-from autotune.tuning.study.history import Arm
-from autotune.tuning.study.setup import Setup
+from autotune.selection.slopes import Slopes
+from autotune.tuning.study.history import Arm, History
 
 MAX_WARM_STARTS = 4  # for each arm
 
 
-def warm_starts(portfolio: Portfolio, arm: Arm, setup: Setup) -> list[Params]:
-    """The solver's rules and then its members, as far as their settings lie in its present space."""
-    members = [
-        each
-        for each in portfolio.members
-        if (each.solver, each.objective) == (arm.solver.name, setup.objective)
-    ]
-    members.sort(key=lambda each: each.budget.label != arm.budget.label)
+class WarmStart(NamedTuple):
+    params: Params
+    slopes: Slopes | None
+    typed: bool  # whether no study ever tuned it
+
+
+def warm_starts(portfolio: Portfolio, arm: Arm, history: History) -> list[WarmStart]:
+    """The solver's candidates, the most promising first, as far as they lie in its present space.
+
+    Slopes stay where the study's instances or budgets differ. Otherwise they are applied once.
+    """
+    objective, middle = history.setup.objective, middle_of(history.rows)
+    regrets: dict[int, float] = {}
+    if selector := portfolio.selector(objective):
+        regrets = dict(zip(selector.candidates, selector.regrets(middle)[0].tolist(), strict=True))
+    members = portfolio.members
+    own = [k for k, each in enumerate(members) if (each.solver, each.objective) == (arm.name, objective)]
+    own.sort(key=lambda k: (not members[k].admits(middle), k not in regrets, regrets.get(k, 0)))
     starts = []
-    for known in [*_by_rules(portfolio, arm, setup), *(each.params for each in members)][:MAX_WARM_STARTS]:
-        params = dict(arm.solver.defaults)
+    for candidate in (members[k] for k in own if members[k].source != "learned"):
+        params, known = dict(arm.solver.defaults), candidate.settings(middle)
         for name in arm.space.parameters.keys() & known.keys():
             with suppress(InputError):
                 params[name] = arm.space.parameters[name].check(known[name], arm.name)
         with suppress(InputError):
-            starts.append(arm.space.check(params, arm.name))
-    return starts
+            slopes = _usable_slopes(candidate, arm) if history.context.terms else None
+            starts.append(WarmStart(arm.space.check(params, arm.name), slopes, candidate.source == "preset"))
+    return starts[:MAX_WARM_STARTS]
 
 
-def _by_rules(portfolio: Portfolio, arm: Arm, setup: Setup) -> list[Params]:
-    """For the middle of the training instances, the most promising rule first."""
-    if (rule_set := portfolio.rule_set(setup.objective)) is None:
-        return []
-    points = [inputs(each, as_seconds(arm.budget, each.n or 0), quotas=False) for each in setup.train]
-    point = rule_set.bounded(np.median(points, axis=0))
-    ranked = (rule_set.rules[k] for k in np.argsort(rule_set.selector.costs(as_row(point))))
-    own = [rule for rule in ranked if rule.solver == arm.solver.name]
-    return [rule.settings(point) for rule in own if any(rule.suits(x, True, False) for x in setup.train)]
+def _usable_slopes(candidate: Candidate, arm: Arm) -> Slopes | None:
+    """They are on the scales of the space that they were found in."""
+    if candidate.slopes and candidate.card in (None, arm.solver.digest):
+        with suppress(InputError):
+            candidate.slopes.check(arm.space, arm.name)
+            return candidate.slopes
+    return None

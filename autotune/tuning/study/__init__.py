@@ -1,1 +1,1 @@
-"""What a study is asked to do, and what it has stored."""
+"""What a study is asked to do, what it has stored, and how that is encoded for the model."""

@@ -10,17 +10,19 @@ from filelock import FileLock, Timeout
 
 from autotune.errors import InputError
 from autotune.execution.store import RUNS, RunStore, connect, damaged, to_json
-from autotune.files import check_format, on_network
+from autotune.files import check_format, make_folder, on_network
 from autotune.selection import portfolio
+from autotune.selection.slopes import Slopes
 from autotune.tuning.study.history import Arm, History, Race
-from autotune.tuning.study.migration import from_format_1
+from autotune.tuning.study.migration import from_format_1, from_format_3
 from autotune.tuning.study.setup import Setup
 
-FORMAT = 3  # it adds keys to the setup, so format 2 reads as one without them
+FORMAT = 4
 FILE = "study.db"
 TABLES = """
 CREATE TABLE autotune_setup (format INTEGER, setup TEXT);
-CREATE TABLE autotune_configurations (arm TEXT, number INTEGER, params TEXT, PRIMARY KEY (arm, number));
+CREATE TABLE autotune_configurations (
+    arm TEXT, number INTEGER, params TEXT, slopes TEXT, PRIMARY KEY (arm, number));
 CREATE TABLE autotune_races (
     arm TEXT, number INTEGER, final INTEGER, instance INTEGER, seed INTEGER, entrants TEXT, leader INTEGER,
     after INTEGER, PRIMARY KEY (arm, number))
@@ -41,36 +43,58 @@ def run_key(arm: Arm, race: int, configuration: int) -> str:
 class StudyStore(RunStore):
     def begin(self, setup: Setup) -> None:
         """Store the setup, and forget what was planned for arms that never made a run."""
+        self.update(setup)
         with self.db as db:
-            db.execute("DELETE FROM autotune_setup")
-            db.execute("INSERT INTO autotune_setup VALUES (?, ?)", (FORMAT, to_json(setup)))
             for table in ("autotune_races", "autotune_configurations"):
                 db.execute(f"DELETE FROM {table} WHERE arm NOT IN (SELECT arm FROM autotune_runs)")
 
+    def update(self, setup: Setup) -> None:
+        with self.db as db:
+            db.execute("DELETE FROM autotune_setup")
+            db.execute("INSERT INTO autotune_setup VALUES (?, ?)", (FORMAT, to_json(setup)))
+
+    def forget_crashes(self, solver: str) -> None:
+        """After its code was fixed. Its failed runs are then made again."""
+        own = "json_extract(key, '$[0]') = ? AND error IS NOT NULL"
+        with self.db as db:
+            db.execute(f"DELETE FROM runs WHERE {own} AND outcome IS NULL", [solver])
+            db.execute(f"UPDATE runs SET error = NULL WHERE {own}", [solver])
+
     def add_race(self, arm: Arm, race: Race) -> None:
-        entrants = [(arm.name, each, json.dumps(arm.configurations[each])) for each in race.entrants]
+        entrants = [
+            (
+                arm.name,
+                k,
+                json.dumps(arm.configurations[k]),
+                to_json(arm.slopes[k]) if k in arm.slopes else None,
+            )
+            for k in race.entrants
+        ]
         row = (arm.name, *race[:4], json.dumps(race.entrants), *race[5:])
         with self.db as db:
-            db.executemany(
-                "INSERT OR IGNORE INTO autotune_configurations (arm, number, params) VALUES (?, ?, ?)",
-                entrants,
-            )
+            table = "autotune_configurations (arm, number, params, slopes)"  # format 1 has a further column
+            db.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?, ?, ?, ?)", entrants)
             db.execute("INSERT INTO autotune_races VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+
+    def setup(self) -> Setup | None:
+        row = self.db.execute("SELECT setup FROM autotune_setup").fetchone()
+        return self.decode(row[0], Setup) if row else None
 
     def history(self) -> History | None:
         with self.db as db:
             db.execute("BEGIN")  # one view of all the tables, though a tuner may be writing
-            if not (row := db.execute("SELECT setup FROM autotune_setup").fetchone()):
+            if not (setup := self.setup()):
                 return None
-            history = History(self.decode(row[0], Setup))
+            history = History(setup)
             arms = {arm.name: arm for arm in history.arms}
-            for name, params in db.execute("SELECT arm, params FROM autotune_configurations ORDER BY number"):
-                arms[name].number(json.loads(params))
+            configurations = "SELECT arm, params, slopes FROM autotune_configurations ORDER BY number"
+            for name, params, slopes in db.execute(configurations):
+                arms[name].number(json.loads(params), slopes and self.decode(slopes, Slopes))
             for name, *row in db.execute("SELECT * FROM autotune_races ORDER BY number"):
                 arms[name].add_race(Race(*row)._replace(final=bool(row[1]), entrants=json.loads(row[4])))
             for key, run in self.items():
                 name, race, configuration = json.loads(key)
-                history.add_run(arms[name], race, configuration, run.outcome)
+                history.add_run(arms[name], race, configuration, run)
         return history
 
 
@@ -79,7 +103,7 @@ def read_history(folder: Path) -> History | None:
     if not (path := folder / FILE).is_file():
         raise InputError(f"{folder}: no study is here. Give a folder that `autotune tune` wrote.")
     with connect(path) as db, closing(sqlite3.connect(":memory:")) as copy:
-        if _format(db, path) > 1:
+        if _format(db, path) == FORMAT:
             return StudyStore(path, db).history()
         db.backup(copy)
         return _upgraded(copy, path).history()
@@ -89,8 +113,8 @@ def read_history(folder: Path) -> History | None:
 def claim(folder: Path) -> Iterator[StudyStore]:
     """The folder's store, for this process alone. The system frees the lock if the process is killed."""
     with ExitStack() as stack:
+        make_folder(folder)
         try:
-            folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(folder / ".lock", blocking=False))
         except Timeout:
             raise InputError(
@@ -139,9 +163,11 @@ def _format(db: sqlite3.Connection, path: Path) -> int:
 
 
 def _upgraded(db: sqlite3.Connection, path: Path) -> StudyStore:
-    if _format(db, path) == 1:
+    if (version := _format(db, path)) < FORMAT:
         with db:
             db.execute("BEGIN")
-            from_format_1(db)
-            db.execute(VIEW)
+            if version == 1:
+                from_format_1(db)
+                db.execute(VIEW)
+            from_format_3(db)  # format 3 only added keys to the setup
     return StudyStore(path, db, keeps_subsets=False)

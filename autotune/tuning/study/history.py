@@ -4,28 +4,40 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from autotune.algorithms.run.budget import Budget
-from autotune.algorithms.run.result import Outcome
-from autotune.catalog.outputs import penalty
+from autotune.catalog.outputs import OUTPUTS, penalty
 from autotune.catalog.space import Params, Space
-from autotune.execution.score import SHARES, checkpoints, score_checkpoints
+from autotune.execution.score import SHARES, checkpoints, shortfalls
+from autotune.execution.store import StoredRun
+from autotune.selection.features import BUDGETS, SIZES, TRAITS, Row
+from autotune.selection.slopes import Slopes
+from autotune.tuning.study.context import Context
+from autotune.tuning.study.encoding import UnitEncoder
+from autotune.tuning.study.failures import failure_rates
 from autotune.tuning.study.setup import Setup, StoredCard
 
 DEFAULTS = 0  # the number of the card's defaults among an arm's configurations
 FAILURE_MARGIN = 1.0  # by which a failed run scores worse than the worst on its instance
 LEAST_SECONDS = 1e-3  # what a run takes from a study's total time, at least
-TOP_FRACTION = 0.12  # the share of an instance's runs that count as its top ones
+LINEAR_REACH = 1.5  # times the incumbents' shortfall: up to there the score is about linear
+LEAST_SHORTFALL = 2.5e-5  # added to what is typical on an instance
 ROW = np.dtype(
     [
         ("configuration", int),
         ("race", int),
         ("instance", int),
+        ("incumbent", bool),  # when its race was drawn up
         ("failed", bool),
+        ("crashed", bool),  # at the first attempt, whether or not the second gave a result
+        ("rejected", bool),
+        ("evolved", bool),  # whether it got past its first population
         ("capped", bool),
         ("censored", bool),  # a run for running time that had not ended at its cutoff
         ("seconds", float),
@@ -39,7 +51,7 @@ class Race(NamedTuple):
 
     number: int  # within its arm
     final: bool
-    instance: int
+    instance: int  # a place in History.instances
     seed: int
     entrants: list[int]
     incumbent: int  # the best configuration when the race was drawn up
@@ -48,19 +60,35 @@ class Race(NamedTuple):
 
 @dataclass(eq=False)
 class Arm:
-    """One solver at one budget, which is tuned on its own."""
+    """One solver, which is tuned on its own."""
 
-    name: str
     solver: StoredCard
-    budget: Budget
     space: Space
     configurations: list[Params] = field(default_factory=list)
+    slopes: dict[int, Slopes] = field(default_factory=dict)  # of the configurations that have any
     races: list[Race] = field(default_factory=list)
     waiting: dict[tuple[int, int], None] = field(default_factory=dict)  # (race, configuration), in order
     count: int = 0
-    only: tuple[int, ...] | None = None  # the instances of a view
     _numbers: dict[bytes, int] = field(default_factory=dict)
     _rows: np.ndarray = field(default_factory=lambda: np.zeros(64, ROW))
+    _points: np.ndarray | None = None
+    _failure_rates: tuple[tuple[int, int], np.ndarray] | None = None
+
+    @property
+    def name(self) -> str:
+        return self.solver.name
+
+    @cached_property
+    def encoder(self) -> UnitEncoder:
+        return UnitEncoder(self.space, self.solver.defaults)
+
+    @property
+    def points(self) -> np.ndarray:
+        """Each configuration in the unit cube."""
+        known = self.encoder.encode([]) if self._points is None else self._points
+        if len(known) < len(self.configurations):
+            self._points = known = np.vstack([known, self.encoder.encode(self.configurations[len(known) :])])
+        return known
 
     @property
     def runs(self) -> np.ndarray:
@@ -74,15 +102,20 @@ class Arm:
     def defaults(self) -> Params:
         return self.space.check(self.solver.defaults, self.name)
 
-    def number(self, params: Params) -> int:
+    def number(self, params: Params, slopes: Slopes | None = None) -> int:
         """The number of a configuration, which is added if it is new."""
-        number = self._numbers.setdefault(_digest(params), len(self.configurations))
+        number = self._numbers.setdefault(_digest(params, slopes), len(self.configurations))
         if number == len(self.configurations):
             self.configurations.append(params)
+            self.slopes |= {number: slopes} if slopes else {}
         return number
 
-    def find(self, params: Params) -> int | None:
-        return self._numbers.get(_digest(params))
+    def find(self, params: Params, slopes: Slopes | None = None) -> int | None:
+        return self._numbers.get(_digest(params, slopes))
+
+    def settings(self, configuration: int, row: Row) -> Params:
+        params, slopes = self.configurations[configuration], self.slopes.get(configuration)
+        return slopes.settings(self.space, params, row) if slopes else dict(params)
 
     def has_entered(self, params: Params) -> bool:
         return (number := self.find(params)) is not None and bool(self.instances_of(number))
@@ -92,41 +125,55 @@ class Arm:
         made = self.runs["instance"][self.runs["configuration"] == configuration].tolist()
         return {*made, *(self.races[race].instance for race, each in self.waiting if each == configuration)}
 
-    def on(self, instances: tuple[int, ...]) -> Arm:
-        """A view for reading, which has the runs on some instances only."""
-        rows = self.runs[np.isin(self.runs["instance"], instances)]
-        return replace(self, count=len(rows), only=instances, _rows=rows)
-
     def add_race(self, race: Race) -> None:
         self.races.append(race)
         self.waiting |= dict.fromkeys((race.number, entrant) for entrant in race.entrants)
 
-    def add_row(self, race: int, configuration: int, outcome: Outcome | None, values: np.ndarray) -> None:
+    def add_row(self, race: int, configuration: int, run: StoredRun, values: np.ndarray) -> None:
         if self.count == len(self._rows):
             self._rows = np.concatenate([self._rows, np.zeros_like(self._rows)])
+        outcome = run.outcome
         stopped, seconds = (outcome.stopped, outcome.seconds) if outcome else (None, 0.0)
-        ending = not outcome, stopped == "capped", stopped in ("capped", "time"), seconds
-        self._rows[self.count] = configuration, race, self.races[race].instance, *ending, values
+        drawn, evolved = self.races[race], bool(outcome and outcome.population_built >= 1)
+        where = configuration, race, drawn.instance, configuration == drawn.incumbent
+        faults = not outcome, run.error is not None, run.rejected
+        ending = evolved, stopped == "capped", stopped in ("capped", "time"), seconds
+        self._rows[self.count] = *where, *faults, *ending, values
         self.count += 1
         del self.waiting[race, configuration]
 
     def failure_rates(self) -> np.ndarray:
-        """By configuration. A race that all its entrants failed is blamed on its instance or its seed."""
-        runs, size = self.runs, len(self.configurations)
-        passed = np.bincount(runs["race"], ~runs["failed"], len(self.races)) > 0
-        judged = runs[passed[runs["race"]]] if runs["failed"].any() else runs
-        tried = np.bincount(judged["configuration"], minlength=size)
-        failed = np.bincount(judged["configuration"], judged["failed"], size)
-        return np.where(tried > 0, failed / np.maximum(tried, 1), 1.0)
+        """By configuration: 0, unless its crashes are held against it."""
+        state = self.count, len(self.configurations)
+        if self._failure_rates is None or self._failure_rates[0] != state:
+            self._failure_rates = state, failure_rates(self.points, self.runs, self.solver.deterministic)
+        return self._failure_rates[1]
 
 
 class History:
+    """A training instance at each of its budgets counts as an instance of its own."""
+
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.arms = [self._arm(solver, budget) for budget in setup.budgets for solver in setup.solvers]
-        self.references = np.full(len(setup.train), -np.inf)  # the best value seen on each instance
-        self._random_values = np.array(setup.random_values)
+        self.arms = [Arm(each, Space.from_table(each.space, each.name)) for each in setup.solvers]
+        for arm in self.arms:
+            arm.number(arm.defaults)
+        self.instances = setup.instances  # each is a place in the setup's `train`, and a budget
+        self.rows = [setup.row(*each) for each in self.instances]
+        self.references = np.full(len(self.instances), -np.inf)  # the best value seen on each instance
+        self.random_values = np.array([setup.random_values[place] for place, _ in self.instances])
         self.seconds = 0.0  # of all runs. A failed one counts as an average one, since it tells none
+
+    @cached_property
+    def context(self) -> Context:
+        """What settings may follow: the user's features, or else the sizes; and a budget that varies."""
+        setup = self.setup
+        own = list(next(iter(setup.features.values()), {}))
+        names = [name for name in BUDGETS if len({getattr(each, name) for each in setup.budgets}) > 1]
+        if not own and setup.train[0].n is not None:
+            names += [*SIZES, *TRAITS] if setup.traits else SIZES
+        varies = any(arm.space.parameters for arm in self.arms)
+        return Context.of(self.rows, [x for x in names if x not in own and varies], own if varies else [])
 
     @property
     def count(self) -> int:
@@ -140,18 +187,16 @@ class History:
     def mean_seconds(self) -> float:
         return self.seconds / max(1, self.count)
 
-    def rivals(self, budget: Budget) -> list[Arm]:
-        return [arm for arm in self.arms if arm.budget == budget]
+    def budget(self, instance: int) -> Budget:
+        return self.instances[instance][1]
 
-    def add_run(self, arm: Arm, race: int, configuration: int, outcome: Outcome | None) -> None:
-        """A failed run has no outcome."""
-        values = np.full(len(SHARES), -np.inf)
-        if outcome:
-            values = checkpoints(outcome.trace, arm.budget, arm.solver.traced)
-            instance = arm.races[race].instance
+    def add_run(self, arm: Arm, race: int, configuration: int, run: StoredRun) -> None:
+        values, instance = np.full(len(SHARES), -np.inf), arm.races[race].instance
+        if outcome := run.outcome:
+            values = checkpoints(outcome.trace, self.budget(instance), arm.solver.traced)
             self.references[instance] = max(self.references[instance], values[-1])
         self.seconds += max(outcome.seconds if outcome else self.mean_seconds, LEAST_SECONDS)
-        arm.add_row(race, configuration, outcome, values)
+        arm.add_row(race, configuration, run, values)
 
     def scores(self, *arms: Arm) -> list[np.ndarray]:
         """Each arm's runs, scored on one scale against the best values that the study has seen."""
@@ -161,25 +206,31 @@ class History:
 
     def losses(self, *arms: Arm) -> list[np.ndarray]:
         """What the study is to minimise the mean of. That is the scores, unless they are logarithms of it."""
-        scores = self.scores(*arms)
-        return [np.exp(each) for each in scores] if self.setup.minimises_mean_time else scores
+        if self.setup.objective not in OUTPUTS:
+            return [np.expm1(each) for each in self.scores(*arms)]
+        return [np.exp(each) if self.setup.minimises_mean_time else each for each in self.scores(*arms)]
 
-    def own_scores(self, arm: Arm, count: int) -> np.ndarray:
-        """An arm's first runs, scored against their own best values. Later runs do not change these.
-
-        A record that few runs come near is likely short of the optimum, and its gap of 0 would make one
-        lucky run outweigh many. So the reference lies as far above it as the top runs lie below.
-        """
-        runs, references = arm.runs[:count], np.full_like(self.references, -np.inf)
-        passed = runs[~runs["failed"]]
-        for instance in np.unique(passed["instance"]):
-            values = np.sort(passed["values"][passed["instance"] == instance, -1])[::-1]
-            references[instance] = values[0] + (values[0] - values[int(TOP_FRACTION * len(values))])
+    def own_scores(self, arm: Arm, runs: np.ndarray) -> np.ndarray:
+        """Some of an arm's runs, scored against their own best values. Other runs do not change these."""
+        references = np.full_like(self.references, -np.inf)
+        np.maximum.at(references, runs["instance"], runs["values"][:, -1])
         return self._score(runs, references, arm.solver.traced)
+
+    def shortfalls(self, runs: np.ndarray, references: np.ndarray, traced: bool) -> np.ndarray:
+        """Of runs on a diversity problem; NaN for a failed one."""
+        instances, values, passed = runs["instance"], runs["values"], ~runs["failed"]
+        values = values if traced else np.broadcast_to(values[:, -1:], values.shape)
+        lowest = self.random_values.copy()
+        np.minimum.at(lowest, instances[passed], values[passed, -1])
+        # While no run beats a random subset, the worst run scales the gap, or all would score alike.
+        origins = np.where(references > self.random_values, self.random_values, lowest)
+        found, at = np.full(len(runs), np.nan), instances[passed]
+        found[passed] = shortfalls(values[passed], references[at], origins[at])
+        return found
 
     def adjusted_scores(self, arm: Arm) -> np.ndarray:
         """An arm's scores as if all instances were equally hard."""
-        scores, instances = self.own_scores(arm, arm.count), arm.runs["instance"]
+        scores, instances = self.own_scores(arm, arm.runs), arm.runs["instance"]
         configurations, means = arm.runs["configuration"], np.zeros(len(arm.configurations))
         for _ in range(10):  # least squares for configuration + instance, by turns
             hardness = group_means(scores - means[configurations], instances)
@@ -187,7 +238,7 @@ class History:
             means = group_means(adjusted, configurations)
         return adjusted
 
-    def _score(self, runs: np.ndarray, references: np.ndarray, anytime: bool) -> np.ndarray:
+    def _score(self, runs: np.ndarray, references: np.ndarray, traced: bool) -> np.ndarray:
         instances, values, failed = runs["instance"], runs["values"], runs["failed"]
         if self.setup.objective == "time":
             return _log_seconds(-values[:, -1], failed, self.setup)
@@ -195,24 +246,28 @@ class History:
             costs = -values[:, -1]
             scores = costs if self.setup.score == "mean" else ranks_within(costs, instances)
         else:
-            values = values if anytime else np.broadcast_to(values[:, -1:], values.shape)
-            lowest = self._random_values.copy()
-            np.minimum.at(lowest, instances[~failed], values[~failed, -1])
-            # While no run beats a random subset, the worst run scales the gap, or all would score alike.
-            origins = np.where(references > self._random_values, self._random_values, lowest)
-            scores = score_checkpoints(values, references[instances, None], origins[instances, None])
+            scores = _relative(self.shortfalls(runs, references, traced), runs)
         worst = np.full(len(references), scores[~failed].min(initial=0))
         np.maximum.at(worst, instances[~failed], scores[~failed])
         scores[failed] = worst[instances[failed]] + FAILURE_MARGIN
         return scores
 
-    def _arm(self, solver: StoredCard, budget: Budget) -> Arm:
-        name = solver.name
-        if len(self.setup.budgets) > 1:
-            name += f" at {budget.label}"
-        arm = Arm(name, solver, budget, Space.from_table(solver.space, name))
-        arm.number(arm.defaults)
-        return arm
+
+def _relative(found: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """log(1 + shortfall / somewhat more than the incumbents have on such an instance).
+
+    So all instances weigh alike, and among good runs the score is close to the shortfall itself. A plain
+    logarithm would favour settings that often win a little and sometimes lose much. Later races count most.
+    """
+    instances, known = runs["instance"], np.nan_to_num(found)
+    weights = (runs["race"] + 1.0) ** 2 * ~runs["failed"]
+    totals, levels = np.maximum(np.bincount(instances, weights), 1e-12), np.full(len(runs), np.inf)
+    for _ in range(5):  # a mean that a few very poor challengers do not carry
+        levels = np.bincount(instances, weights * np.minimum(known, 3 * levels)) / totals
+        levels = levels[instances] + LEAST_SHORTFALL
+    weights *= runs["incumbent"]
+    usual = np.average(np.minimum(known / levels, 100), weights=weights) if weights.any() else 1.0
+    return np.log1p(found / levels / (LINEAR_REACH * max(usual, 0.3)))
 
 
 def _log_seconds(seconds: np.ndarray, failed: np.ndarray, setup: Setup) -> np.ndarray:
@@ -227,8 +282,10 @@ def _log_seconds(seconds: np.ndarray, failed: np.ndarray, setup: Setup) -> np.nd
     return np.log(np.where(failed, worst, np.maximum(seconds, shortest / 2)))
 
 
-def _digest(params: Params) -> bytes:
-    return hashlib.sha256(json.dumps(params, sort_keys=True).encode()).digest()
+def _digest(params: Params, slopes: Slopes | None) -> bytes:
+    """Slopes are taken as they would be read back, where a whole number has become a real."""
+    content = [params, slopes and msgspec.to_builtins(msgspec.convert(msgspec.to_builtins(slopes), Slopes))]
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).digest()
 
 
 def ranks_within(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget, budget_grid
+from autotune.algorithms.run.options import SearchOptions
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.outputs import OUTPUTS
@@ -18,7 +19,7 @@ from autotune.formats.options import text_options
 from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import find_objective
 from autotune.schema import LARGEST
-from autotune.selection.feature_selector import Row
+from autotune.selection.features import Row
 from autotune.selection.tables import read_table
 from autotune.tuning.study.sources import InstanceSource, sources_of
 from autotune.tuning.study.starts import read_starts
@@ -46,6 +47,11 @@ class Scenario:
     )
     starts: dict[str, list[Params]] = field(default_factory=dict)  # by solver
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
+    keep_runs: bool = False  # go on, though a solver's code was edited
+    # A build's studies run each instance at one budget, as `solve` would, and let settings follow the traits.
+    budget_places: list[int] = field(default_factory=list)
+    options: dict[str, SearchOptions] = field(default_factory=dict)  # by an instance's fingerprint
+    traits: bool = False
 
     def as_recorded(self, fingerprints: set[str]) -> "Scenario":
         """With the instances under the fingerprints that a stored study has for them."""
@@ -86,8 +92,8 @@ def read_scenario(data: Any, given: dict[str, Any], reading: dict[str, Any]) -> 
     read = next((source.options for source in train if source.data is not None), {})
     read = {key: value for key, value in read.items() if key != "m"}
     equal = bool(settings.get("equal"))
-    if equal and runs is not None and runs < (arms := len(cards) * len(budgets)):
-        raise InputError(f"runs is {runs}, which cannot be shared equally. Give at least {arms}.")
+    if equal and runs is not None and runs < len(cards):
+        raise InputError(f"runs is {runs}, which cannot be shared equally. Give at least {len(cards)}.")
     terms = cards, objective, budgets, runs, seed, instances, test, read
     text = text_options(reading)
     starts = read_starts(
@@ -95,12 +101,11 @@ def read_scenario(data: Any, given: dict[str, Any], reading: dict[str, Any]) -> 
     )
     features = {}
     if "features" in settings:
-        if len(budgets) > 1:
-            raise InputError("Settings by features are tuned for one budget. Give one --time.")
         names = [each.name for each in instances]
         rows = read_table(settings["features"], "features", names, **text).features_of(names)
         features = {each.fingerprint: row for each, row in zip(instances, rows, strict=True)}
-    return Scenario(*terms, "solvers" in settings, settings.get("total_time"), equal, timed, starts, features)
+    limits = settings.get("total_time"), equal, timed
+    return Scenario(*terms, "solvers" in settings, *limits, starts, features, bool(settings.get("keep_runs")))
 
 
 def _limits(settings: dict[str, Any]) -> tuple[list[Budget], int | None, int]:

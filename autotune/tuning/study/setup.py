@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.options import NO_OPTIONS
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import built_in_names
 from autotune.catalog.space import Params, behaviour
 from autotune.errors import InputError
+from autotune.execution.external.fingerprint import fingerprint
 from autotune.problem.instance import Instance
-from autotune.selection.feature_selector import Row
-from autotune.selection.features import Features, describe
+from autotune.selection.features import Features, Row, describe
 from autotune.tuning.study.scenario import Scenario
 
 
@@ -29,16 +30,20 @@ class StoredCard:
     space: dict[str, Any]
     defaults: Params
     deterministic: bool = False
+    after_population: tuple[str, ...] = ()  # as in the card
+    files: dict[str, str] | None = None  # the fingerprint of a user's code, where the study has taken one
 
     @classmethod
     def of(cls, card: Card) -> StoredCard:
         own = card.name not in built_in_names()
         space = card.space.as_table()
-        return cls(card.name, card.digest, own, card.built_in, space, card.defaults, card.deterministic)
+        terms = card.name, card.digest, own, card.built_in, space, card.defaults
+        return cls(*terms, card.deterministic, card.after_population, fingerprint(card))
 
     def continuing(self, old: StoredCard) -> StoredCard:
         """A study keeps the defaults that its runs had, and its space too where a shipped card has grown."""
-        return replace(self, defaults=old.defaults) if behaviour(self.space) == behaviour(old.space) else old
+        space = self.space if behaviour(self.space) == behaviour(old.space) else old.space
+        return replace(self, defaults=old.defaults, space=space)
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,22 @@ class Setup:
     score: str = ""  # as in the cards
     timed: bool = True  # or else no budget was given, and a solver may take as long as it needs
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
+    budget_places: list[int] = field(default_factory=list)  # where each instance has one budget of its own
+    traits: bool = False  # whether settings may follow the traits too
+
+    @property
+    def instances(self) -> list[tuple[int, Budget]]:
+        """Each training instance's place, with each budget that it is run at."""
+        if self.budget_places:
+            return [(place, self.budgets[each]) for place, each in enumerate(self.budget_places)]
+        return [(place, budget) for place in range(len(self.train)) for budget in self.budgets]
+
+    def row(self, place: int, budget: Budget) -> Row:
+        if not self.features:
+            return self.train[place].row(budget)
+        return {"time": budget.time, "iterations": budget.iterations} | self.features[
+            self.train[place].fingerprint
+        ]
 
     @property
     def minimises_mean_time(self) -> bool:
@@ -62,7 +83,9 @@ class Setup:
     @classmethod
     def of(cls, scenario: Scenario, folder: Path) -> Setup:
         train = [
-            describe(each)
+            replace(
+                describe(each), quotas=scenario.options.get(each.fingerprint, NO_OPTIONS).quotas is not None
+            )
             if isinstance(each, Instance)
             else Features(each.name, each.fingerprint, None, None, None)
             for each in scenario.train
@@ -82,6 +105,8 @@ class Setup:
             score,
             scenario.timed,
             scenario.features,
+            scenario.budget_places,
+            scenario.traits,
         )
 
     def changes(self, old: Setup, used: set[str]) -> Iterator[str]:

@@ -18,13 +18,9 @@ from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
 from autotune.execution.score import FLOOR
 from autotune.files import write_atomically
-from autotune.selection.features import sample_features
-from autotune.selection.portfolio import open_portfolio
-from autotune.selection.rules import inputs
 
 from ..published import print_table
 from .families import SHAPES, Family
-from .folds import interval
 
 SEEDS = {0.1: 10, 1.0: 4}  # at each time
 DEFAULTS = {"max-sum": ("dmamdp", "hybrid", "obma"), "max-min": ("threshold", "hybrid")}
@@ -43,12 +39,6 @@ def _methods(
     yield from ((PLAIN, plain.solver, plain.params), (SIZES, sizes.solver, sizes.params))
     for solver in DEFAULTS[instance.objective]:
         yield solver, solver, find_card(solver).paper
-    rule_set = open_portfolio(portfolio).rule_set(instance.objective)
-    features = sample_features(instance)
-    point = rule_set.bounded(inputs(features, time, quotas=False))
-    for rule in rule_set.rules:
-        if rule.suits(features, instance.distances.lazy, quotas=False):
-            yield f"rule {rule.name}", rule.solver, rule.settings(point)
 
 
 def _measure(family: Family, number: int, time: float, portfolio: Path | None, folder: Path) -> pd.DataFrame:
@@ -101,7 +91,7 @@ def _ratios(runs: pd.DataFrame, time: float) -> None:
             shown = (
                 f"{row[single]:.3%} ({single})",
                 f"{row[PLAIN]:.3%}",
-                _ratio(logs[objective][k], draws[objective][:, k]),
+                ratio(logs[objective][k], draws[objective][:, k]),
             )
             rows.append(
                 (
@@ -114,9 +104,7 @@ def _ratios(runs: pd.DataFrame, time: float) -> None:
     logs["all"], draws["all"] = np.hstack(list(logs.values())), np.hstack(list(draws.values()))
     for name, each in draws.items():
         drawn = np.take_along_axis(each, rng.integers(each.shape[1], size=each.shape), axis=1)
-        rows.append(
-            (f"geometric mean, {name}", "", "", _ratio(logs[name].mean(), drawn.mean(axis=1)), "", "")
-        )
+        rows.append((f"geometric mean, {name}", "", "", ratio(logs[name].mean(), drawn.mean(axis=1)), "", ""))
     header = (
         f"{time:g} s",
         "best default",
@@ -128,35 +116,20 @@ def _ratios(runs: pd.DataFrame, time: float) -> None:
     print_table(header, rows)
 
 
-def _ratio(log: float, draws: np.ndarray) -> str:
+def interval(draws: np.ndarray) -> np.ndarray:
+    return np.quantile(draws, [0.025, 0.975])
+
+
+def ratio(log: float, draws: np.ndarray) -> str:
     return "{:.2f} ({:.2f} to {:.2f})".format(*np.exp([log, *interval(draws)]))
 
 
-def _gap_closed(runs: pd.DataFrame) -> list[str]:
-    """In log shortfall. The per-instance best is chosen on half of the seeds, and scored on the others."""
-    cell, leads = ["family", "instance"], []
-    for objective, own in runs.groupby("objective"):
-        halves = [own[own["seed"] % 2 == k].pivot_table("shortfall", cell, "method") for k in (0, 1)]
-        for seen, scored in (halves, halves[::-1]):
-            best = seen.drop(columns=[PLAIN, SIZES]).idxmin(axis=1)
-            logs = np.log(scored + FLOOR).assign(
-                best=[np.log(scored.loc[k, name] + FLOOR) for k, name in best.items()]
-            )
-            leads.append(-logs[[PLAIN, SIZES, "best"]].sub(logs[_single_best(own, objective)], axis=0))
-    by_family = pd.concat(leads).groupby("family").mean().to_numpy()
-    means = by_family[np.random.default_rng(0).integers(len(by_family), size=(DRAWS, len(by_family)))].mean(
-        axis=1
-    )
-    shares = by_family.mean(axis=0)[:2] / by_family[:, 2].mean()
-    return [
-        "{:.0%} ({:.0%} to {:.0%})".format(shares[k], *interval(means[:, k] / means[:, 2])) for k in (0, 1)
-    ]
-
-
-def against_defaults(families: list[Family], portfolio: Path | None, folder: Path, jobs: int) -> None:
+def against_defaults(
+    families: list[Family], portfolio: Path | None, times: list[float], folder: Path, jobs: int
+) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     tables = []
-    for time in SEEDS:
+    for time in times:
         cells = ((family, number) for number in range(len(SHAPES)) for family in families)
         tables += joblib.Parallel(jobs)(
             joblib.delayed(_measure)(*cell, time, portfolio, folder) for cell in cells
@@ -165,11 +138,5 @@ def against_defaults(families: list[Family], portfolio: Path | None, folder: Pat
     best = runs.groupby(["family", "instance"])["best"].transform("max")
     runs["shortfall"] = (best - runs["value"]) / (best - runs["random"])
     runs.to_csv(folder / "runs.csv", index=False)
-    report(runs)
-
-
-def report(runs: pd.DataFrame) -> None:
     for time, own in runs.groupby("time"):
         _ratios(own, time)
-    rows = ((f"{time:g} s", *_gap_closed(own)) for time, own in runs.groupby("time"))
-    print_table(("gap closed", "plain `solve`", "from n, m and density alone"), rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from autotune.catalog.space import Forbidden, Parameter, Params, Space
 BASIS_CENTRES = np.linspace(0, 1, 7)  # the centres of the curves from which a parameter's own effect is built
 BASIS_WIDTH = 0.2
 BASIS_HEIGHT, CHOICE_HEIGHT = 0.7, 0.6
+TREND_CENTRES, TREND_WIDTH = np.linspace(0, 1, 5), 0.3  # smoother ones, for how features change that effect
 
 
 class UnitEncoder:
@@ -25,6 +27,7 @@ class UnitEncoder:
         self.choices = np.array([_unordered(axis) for axis in self.axes], dtype=bool)
         self.default_point = np.array([_place_in(axis, defaults) for axis in self.axes])
         self.coordinate_axes, self.effect_axes = self._owners(1), self._owners(len(BASIS_CENTRES))
+        self.trend_axes = self._owners(len(TREND_CENTRES))
 
     def encode(self, configurations: Sequence[Params]) -> np.ndarray:
         """An inactive parameter lies at its default, so that it makes no difference."""
@@ -40,6 +43,11 @@ class UnitEncoder:
         places = dict(zip(self.space.parameters, point, strict=True))
         return self.space.build(lambda axis: _value(axis, places[axis.name]))
 
+    def values(self, point: np.ndarray) -> Params:
+        """Of every parameter whose range is its own, active or not."""
+        pairs = zip(self.axes, point, strict=True)
+        return {axis.name: _value(axis, place) for axis, place in pairs if not axis.bounded_by}
+
     def snap(self, points: np.ndarray) -> np.ndarray:
         """The points of the configurations that `points` decode to."""
         points = np.clip(points, 0, 1)
@@ -52,7 +60,7 @@ class UnitEncoder:
                 active[axis.name] = np.ones(len(points), dtype=bool)
                 for name, values in axis.when.items():
                     parent, places = columns[name]
-                    wanted = [_place(parent, value) for value in values]
+                    wanted = [place_of(parent, value) for value in values]
                     active[axis.name] &= active[name] & (abs(places[:, None] - wanted) < 1e-12).any(axis=1)
             column[~active[axis.name]] = default_point
         return points
@@ -77,6 +85,12 @@ class UnitEncoder:
         """Columns whose weighted sums are the smooth functions of one parameter."""
         return self._expand(points, _radial_basis, CHOICE_HEIGHT)
 
+    def trends(self, points: np.ndarray) -> np.ndarray:
+        """The same for smoother functions."""
+        return self._expand(
+            points, partial(_radial_basis, centres=TREND_CENTRES, width=TREND_WIDTH), CHOICE_HEIGHT
+        )
+
     def _expand(
         self, points: np.ndarray, numeric: Callable[[np.ndarray], np.ndarray], height: float
     ) -> np.ndarray:
@@ -100,12 +114,14 @@ def _unordered(axis: Parameter) -> bool:
     return axis.type == "choice" and not axis.ordered
 
 
-def _radial_basis(column: np.ndarray) -> np.ndarray:
-    return BASIS_HEIGHT * np.exp(-0.5 * ((column[:, None] - BASIS_CENTRES) / BASIS_WIDTH) ** 2)
+def _radial_basis(
+    column: np.ndarray, centres: np.ndarray = BASIS_CENTRES, width: float = BASIS_WIDTH
+) -> np.ndarray:
+    return BASIS_HEIGHT * np.exp(-0.5 * ((column[:, None] - centres) / width) ** 2)
 
 
-def _ends(axis: Parameter) -> tuple[float, float]:
-    """A whole number owns the stretch within a half of it."""
+def ends_of(axis: Parameter) -> tuple[float, float]:
+    """Of an axis, on its parameter's scale. A whole number owns the stretch within a half of it."""
     if axis.type == "choice":
         return -0.5, len(axis.values) - 0.5
     margin = 0.5 * (axis.type == "int")
@@ -114,12 +130,12 @@ def _ends(axis: Parameter) -> tuple[float, float]:
 
 
 def _scaled(axis: Parameter, number: Any) -> Any:
-    low, high = _ends(axis)
+    low, high = ends_of(axis)
     return ((np.log(number) if axis.log else number) - low) / ((high - low) or 1)
 
 
 def _unscaled(axis: Parameter, place: Any) -> Any:
-    low, high = _ends(axis)
+    low, high = ends_of(axis)
     number = low + place * (high - low)
     number = np.exp(number) if axis.log else number
     limits = (0, len(axis.values) - 1) if axis.type == "choice" else (axis.low, axis.high)
@@ -129,11 +145,11 @@ def _unscaled(axis: Parameter, place: Any) -> Any:
 def _place_in(axis: Parameter, params: Params) -> float:
     with suppress(Forbidden):  # the default of an inactive parameter may have no range
         if axis.name in params:
-            return _place(axis.given(params), params[axis.name])
+            return place_of(axis.given(params), params[axis.name])
     return 0.5
 
 
-def _place(axis: Parameter, value: Any) -> float:
+def place_of(axis: Parameter, value: Any) -> float:
     return float(_scaled(axis, axis.values.index(value) if axis.type == "choice" else float(value)))
 
 

@@ -1,0 +1,88 @@
+"""A set's instances, each with its budget, and runs on them as `solve` would make those."""
+
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autotune.algorithms.run.budget import Budget
+from autotune.algorithms.run.options import SearchOptions
+from autotune.algorithms.run.result import Outcome
+from autotune.building.mixtures import draw_case
+from autotune.building.plan import InstanceSet
+from autotune.catalog.lookup import find_card
+from autotune.execution.executors import Executor
+from autotune.execution.runs import run_missing
+from autotune.execution.spec import RunSpec
+from autotune.execution.store import RunStore
+from autotune.problem.generators import generate
+from autotune.problem.instance import Instance
+from autotune.problem.sparse import Sparse
+from autotune.selection.candidate import Candidate
+from autotune.selection.choose import Query, can_run
+from autotune.selection.features import Features, describe
+
+PROBE_SHARE = 0.2  # of the budget
+
+
+@dataclass(frozen=True)
+class Problem:
+    instance: Instance
+    budget: Budget
+    options: SearchOptions
+    features: Features
+
+    @classmethod
+    def draw(cls, instances: InstanceSet, objective: str, number: int, first_seed: int) -> "Problem":
+        """Short budgets are drawn more often, so that the long ones do not take all the time."""
+        seed, (shortest, longest) = first_seed + number, instances.time
+        times = shortest * 2.0 ** np.arange(1 + int(math.log2(longest / shortest) + 1e-9))
+        time = np.random.default_rng([seed, 1]).choice(times, p=times**-0.5 / (times**-0.5).sum())
+        if instances.listed:
+            each, quotas = instances.listed[number % len(instances.listed)], None
+            instance = replace(generate(each.family, each.n, each.m, each.density, seed), objective=objective)
+        else:
+            instance, quotas = draw_case(
+                objective, instances.kinds, instances.n, instances.share, instances.m, seed
+            )
+        features = replace(describe(instance), quotas=quotas is not None)
+        options = SearchOptions(quotas=quotas, start_and_bound=True)
+        return cls(instance, Budget(float(time), cpu=True), options, features)
+
+    def suits(self, candidate: Candidate) -> bool:
+        distances = self.instance.distances
+        needs = ["quota"] * self.features.quotas + ["lazy"] * distances.lazy
+        query = Query(
+            self.features, candidate.objective, self.budget, needs=needs, sparse=isinstance(distances, Sparse)
+        )
+        return can_run(candidate, query, self.features.row(self.budget))
+
+    def run(
+        self,
+        candidates: Sequence[Candidate],
+        seeds: range,
+        budget: Budget,
+        store: RunStore,
+        executor: Executor,
+    ) -> list[list[Outcome]]:
+        """By candidate, and then by seed."""
+        specs = [[self._spec(each, seed, budget) for seed in seeds] for each in candidates]
+        finished = dict(run_missing((spec for own in specs for spec in own), store, executor))
+        return [[outcome for spec in own if (outcome := finished[spec].outcome)] for own in specs]
+
+    def easy_value(self, candidate: Candidate, store: RunStore, executor: Executor) -> float | None:
+        """The value on which two short runs agree, if they do. Then settings hardly matter."""
+        [(first, second)] = self.run([candidate], range(2), self.budget.scaled(PROBE_SHARE), store, executor)
+        searched = all(len(each.trace) > 1 or each.stopped == "optimal" for each in (first, second))
+        return first.value if searched and math.isclose(first.value, second.value, rel_tol=1e-13) else None
+
+    def _spec(self, candidate: Candidate, seed: int, budget: Budget) -> RunSpec:
+        params = candidate.settings(self.features.row(self.budget))
+        what = [candidate.solver, params, self.features.fingerprint, budget.time, budget.target, seed]
+        key = hashlib.sha256(json.dumps(what, sort_keys=True).encode()).hexdigest()[:32]
+        return RunSpec(
+            find_card(candidate.solver), self.instance, params, budget, seed, key, None, self.options
+        )
