@@ -45,7 +45,7 @@ def open_instances(
         return [each for source in sources for each in _at_known_sizes(source, objective, known)]
     if study is None:
         raise InputError("There are no instances to compare on. Name some files, or their folder.")
-    if not (instances := study.test_instances()):
+    if not (instances := study.test_instances(**text_options(reading))):
         raise InputError(
             f"{study.folder}: the study has no test instances. Name some after the folder, "
             "or give --redraw to show an earlier comparison."

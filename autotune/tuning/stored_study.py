@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -56,8 +57,9 @@ class StoredStudy:
             )
         return card if self.timed else untimed(card)
 
-    def test_instances(self) -> list[AnyInstance]:
-        return [recall(record, self.folder, self.objective) for record in self._history.setup.test]
+    def test_instances(self, **text: Any) -> list[AnyInstance]:
+        """`text` is the `encoding` and `decimal` of their files, where the study does not record those."""
+        return [recall(record, self.folder, self.objective, text) for record in self._history.setup.test]
 
     def scores(self, solver: str) -> list[tuple[int, float, bool]]:
         """The number and mean score of each configuration that did not fail, and whether to trust that.

@@ -1,5 +1,6 @@
 """From a table's cells to columns of numbers, of text, or of vectors."""
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
@@ -58,12 +59,18 @@ class Column:
 
     @property
     def text(self) -> pa.Array:
-        """The cells, with one spelling for each accent."""
-        return pc.utf8_normalize(self.table.cells.text([self.position]), "NFC")
+        return self.table.cells.text([self.position])
+
+    @property
+    def spellings(self) -> np.ndarray:
+        """The cells, with one spelling for each accent. Older Arrow does not compose them."""
+        text = self.text.dictionary_encode()
+        words = [unicodedata.normalize("NFC", word) for word in text.dictionary.to_pylist()]
+        return np.array(words, object)[text.indices.to_numpy()]
 
     @property
     def written(self) -> TextBlock:
-        self.block = self.block or TextBlock.of(self.table.cells.text([self.position]), 1)
+        self.block = self.block or TextBlock.of(self.text, 1)
         return self.block
 
     @property

@@ -107,7 +107,7 @@ def edges_of(ends: list[Column]) -> Edges | None:
     if numeric := all(end.numbers is not None and (np.abs(end.numbers) < 2.0**53).all() for end in ends):
         cells = np.column_stack([np.asarray(end.numbers) for end in ends]).astype(np.int64)
     else:
-        cells = np.column_stack([end.text.to_numpy(zero_copy_only=False) for end in ends])
+        cells = np.column_stack([end.spellings for end in ends])
         if all(end.numbers is not None for end in ends):  # but for a gap or a stray word
             cells[~np.isfinite(np.column_stack([np.asarray(end.numbers) for end in ends]))] = ""
     codes, names = pd.factorize(cells.ravel(), sort=numeric)

@@ -21,7 +21,7 @@ def plain_rows(
     The first `names` columns stay as they are. `gaps` are the words that stand for one among numbers.
     """
     columns = [
-        column.text.to_pylist() if column.position < names else _plain(column, gaps)
+        column.spellings.tolist() if column.position < names else _plain(column, gaps)
         for column in parse_columns(table, options)
     ]
     return [list(row) for row in zip(*columns, strict=True)]
@@ -31,7 +31,7 @@ def _plain(column: Column, gaps: tuple[str, ...]) -> list[str]:
     if column.fault and column.fault[1].endswith(TWO_WAYS):
         row, fault = column.fault
         raise InputError(f"{column.table.row_place(row)}, column {quoted(column.name)}: {fault}.")
-    cells = column.text.to_pylist()
+    cells = column.spellings.tolist()
     if not column.is_scalar or column.kind is Kind.CATEGORY:
         return ["" if cell.lower() in MISSING else cell for cell in cells]
     numbers = np.asarray(column.numbers, np.float64).tolist()

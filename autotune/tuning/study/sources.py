@@ -75,7 +75,7 @@ class InstanceSource:
         return record | {"paths": [path.name], "options": {"m": instance.m, "metric": "precomputed"}}
 
 
-def recall(record: dict[str, Any], folder: Path, objective: str) -> AnyInstance:
+def recall(record: dict[str, Any], folder: Path, objective: str, text: dict[str, Any]) -> AnyInstance:
     """A stored instance. Its file is looked for relative to the folder, and then where it used to be."""
     if "object" in record:
         raise InputError(
@@ -90,7 +90,8 @@ def recall(record: dict[str, Any], folder: Path, objective: str) -> AnyInstance:
         instance: AnyInstance = ListedInstance(record["name"], tuple(record["words"]), record["number"], file)
     else:
         instance = as_recorded(
-            InstanceSource(found, record["options"]).open(objective), [record["fingerprint"]]
+            InstanceSource(found, (text if found else {}) | record["options"]).open(objective),
+            [record["fingerprint"]],
         )
     if instance.fingerprint != record["fingerprint"]:
         raise InputError(

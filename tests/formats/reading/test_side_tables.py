@@ -140,3 +140,15 @@ def test_a_stray_word_does_not_make_a_feature_a_category(tmp_path, cell):
     table = read_table(saved(tmp_path, f"instance,size\na,1\nb,2\nc,{cell}\nd,4\ne,5\n"), "features")
     with pytest.raises(autotune.InputError, match=f'size of c is "{cell}"'):
         table.features_of(list("abcde"))
+
+
+def test_a_study_that_records_no_encoding_can_be_given_one(tmp_path):
+    test = saved(tmp_path, GERMAN)
+    autotune.tune(
+        SITES, test=test, m=2, solvers="tabu", iterations=5, runs=2, out=tmp_path / "study", progress=False
+    )
+    saved(tmp_path, GERMAN.encode("cp1252"))
+    with pytest.raises(autotune.InputError, match="--encoding"):
+        autotune.compare(tmp_path / "study")
+    runs = autotune.compare(tmp_path / "study", seeds=1, ablation=0, encoding="cp1252", progress=False).runs
+    assert set(runs["value"]) == {7309 - 12.25}

@@ -1,4 +1,6 @@
 import io
+import re
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -258,10 +260,18 @@ def test_one_number_with_thousands_among_many_is_noticed(refusal):
     assert 'row 335 ("t333")' in refusal("\n".join(["name;pop", *rows]))
 
 
-def test_a_formula_needs_its_stored_value(refusal):
+def test_a_formula_needs_its_stored_value(read, refusal):
     frame = pd.read_csv(io.StringIO(SITES)).assign(twice=[f"=B{row}*2" for row in range(2, 7)])
     frame.to_excel(book := io.BytesIO(), index=False)
     assert "cell D2: a formula with no stored value" in refusal(book.getvalue())
+    with zipfile.ZipFile(book) as old, zipfile.ZipFile(computed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            content = re.sub(rb"(<f>B(\d)\*2</f>)<v ?(/>|></v>)", rb"\1<v>\2</v>", old.read(name))
+            new.writestr(
+                name, re.sub(rb'<c r="D4".*?</c>', b'<c r="D4" t="str"><f>""</f><v></v></c>', content)
+            )
+    instance = read(computed.getvalue(), drop="rainfall")
+    assert instance.table["twice"].tolist() == [2, 3, None, 5, 6]
 
 
 def test_comments_are_not_items_but_errors_of_formulas_are(read, refusal):
