@@ -15,13 +15,14 @@ IRACES_MISSING = ("NA", "<NA>")  # in its table, "" and nan may be choices
 IRACES_OWN = re.compile(r"\.[A-Z]+\.")  # columns such as .ID., in a table that irace wrote
 
 
-def read_configurations(path: Path, **text: Any) -> list[tuple[str, Params]]:
+def read_configurations(path: Path, errors: str = "strict", **text: Any) -> list[tuple[str, Params]]:
     """Each configuration with its place. Its values are not checked yet, and missing ones are left out.
 
-    `text` is the file's `encoding` and `decimal`.
+    `text` is the file's `encoding` and `decimal`. irace's own files may have any in their comments, and are
+    read with `errors="replace"`.
     """
     options = ReadOptions.of(**text)
-    source = open_source(path, options.encoding)
+    source = open_source(path, options.encoding, errors)
     if source.kind == "text" and source.first_line[:1] in ("[", "{"):
         found = _from_json("\n".join(piece for _, piece in source.pieces()), path)
     else:

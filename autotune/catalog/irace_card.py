@@ -39,7 +39,7 @@ def scenario_card(options: Options) -> Card:
 def allowed_starts(options: Options, space: Space) -> tuple[list[Params], list[str]]:
     """The scenario's configurations, and the places of the forbidden ones, which irace drops."""
     path, allowed, dropped = options.file("configurationsFile"), [], []
-    for place, row in read_configurations(path) if path else []:
+    for place, row in read_configurations(path, "replace") if path else []:
         try:
             space.complete(row, place)
             allowed.append(row)

@@ -40,6 +40,7 @@ class Source:
     size: int
     line_count: int  # with the blank ones
     content: bytes | None
+    errors: str = "strict"  # as for `bytes.decode`
 
     def __str__(self) -> str:
         return str(self.path)
@@ -56,7 +57,7 @@ class Source:
         with self.binary() as stream:
             try:
                 texts, _ = webencodings.iter_decode(
-                    iter(partial(stream.read, PIECE), b""), encoding, "strict"
+                    iter(partial(stream.read, PIECE), b""), encoding, self.errors
                 )
                 for text in chain(texts, "\n"):
                     piece, end, rest = (text := rest + breaks.decode(text)).rpartition("\n")
@@ -103,7 +104,7 @@ class Source:
         return self.error(line, f"bytes that are not {self.encoding.upper()} text. {remedy}")
 
 
-def open_source(path: Path, encoding: str = "utf-8") -> Source:
+def open_source(path: Path, encoding: str = "utf-8", errors: str = "strict") -> Source:
     """Pass over the file once, in pieces, so that one past the limit is refused before it takes memory."""
     kept, size, lines = [b""], 0, 0
     try:
@@ -123,7 +124,7 @@ def open_source(path: Path, encoding: str = "utf-8") -> Source:
     start = b"".join(kept[:2])
     kind = next((kind for magic, kind in BINARY_KINDS.items() if start.startswith(magic)), "text")
     kind = "sparse" if kind == "workbook" and b".npy" in start[:64] else kind  # by the first member's name
-    source = Source(path, kind, encoding, size, lines, b"".join(kept) if size <= KEPT_BYTES else None)
+    source = Source(path, kind, encoding, size, lines, b"".join(kept) if size <= KEPT_BYTES else None, errors)
     if kind == "text":
         _refuse_fence(source)
     return source

@@ -67,6 +67,7 @@ class Rows:
             piece.split("\n")[max(self.after + 1 - first, 0) :] for first, piece in self.source.pieces()
         )
         with warnings.catch_warnings(action="ignore"):
+            warnings.simplefilter("error", DeprecationWarning)  # or NumPy before 2.3 takes an index 1.5 for 1
             return np.loadtxt(chain.from_iterable(pieces), dtype, comments, max_rows=most, ndmin=2)
 
     def _read_slowly(self, most: int) -> np.ndarray:

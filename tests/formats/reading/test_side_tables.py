@@ -71,6 +71,11 @@ def test_no_row_of_settings_is_dropped(tmp_path, delimiter):
     assert [list(row.values()) for _, row in read_configurations(path)] == rows
 
 
+def test_iraces_comments_may_have_any_encoding(tmp_path):
+    path = saved(tmp_path, "# López\nx y\n1 2\n".encode("latin-1"))
+    assert read_configurations(path, "replace")[0][1] == {"x": "1", "y": "2"}
+
+
 def test_iraces_table_may_mix_tabs_and_spaces(tmp_path):
     path = saved(tmp_path, "## a comment\nx\tkinds  depth #why\n1 0.5\t'a,b' NA\n2 0.7\t\"c d\" 007\n")
     assert [row for _, row in read_configurations(path)] == [
