@@ -59,7 +59,7 @@ def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]
             grid = grid_of(source, "")  # irace's table may mix tabs and spaces, and its values hold commas
         table = find_table(grid, headed=True, trimmed=False)
     own = [name in ("", "rownames") or bool(IRACES_OWN.fullmatch(name)) for name in table.names]
-    as_written = len(own) * (source.kind == "text" and not table.delimiter)
+    as_written = range(len(own)) if source.kind == "text" and not table.delimiter else ()
     return [
         (
             table.line_place(row),
@@ -69,5 +69,5 @@ def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]
                 if not skip and not (x in IRACES_MISSING if as_written else x.lower() in MISSING)
             },
         )
-        for row, cells in enumerate(plain_rows(table, options, names=as_written, gaps=()))
+        for row, cells in enumerate(plain_rows(table, options, as_written, gaps=()))
     ]

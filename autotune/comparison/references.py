@@ -51,7 +51,7 @@ def read_best_known(path: Path, **text: Any) -> list[BestKnown]:
             raise InputError(f"{path}: {len(header)} columns, and no header that names them. {REMEDY}")
         header = ["instance", "best_known"]
     entries: dict[tuple[object, ...], BestKnown] = {}
-    for row, cells in enumerate(plain_rows(table, options, names=header[0] == "instance")):
+    for row, cells in enumerate(plain_rows(table, options, as_written=[header.index("instance")])):
         entry = _entry(dict(zip(header, cells, strict=True)), place := table.line_place(row))
         if entries.setdefault((entry.name, entry.m, entry.objective), entry).value != entry.value:
             raise InputError(f'{place}: a second value for "{entry.name}". Remove one, or add a column m.')

@@ -8,12 +8,14 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from autotune.errors import InputError
-from autotune.formats.cells.words import FORMULA_ERROR
+from autotune.formats.cells.words import FORMULA_ERROR, is_numeral
 from autotune.formats.options import ReadOptions
 from autotune.selection.features import Row, Value, as_value
 from autotune.text import listed
 
 MARKED_NUMBER = re.compile(r"[-+]?\d+([,.\s']\d{3})*[,.\s']\d+")  # with marks for thousands, or a comma
+INSTANCE_COLUMNS = ("instance", "instance_id", "name")  # which name the rows, where numbers come first
+ROW_NUMBERS = ("", "rownames", "Unnamed: 0")
 MEASURED = 10  # a column with more different numbers than this holds no categories
 
 
@@ -106,16 +108,16 @@ def _from_file(path: Path, options: ReadOptions) -> InstanceTable:
     from autotune.formats.tables.records import plain_rows
 
     table = open_table(path, options)
-    header, first = table.names, table.cells.text([0]).to_pylist()
     if table.has_index:
-        return InstanceTable(str(path), header, list(map(str, table.index)), plain_rows(table, options))
-    second = table.cells.text([1]).to_pylist() if len(header) > 2 else []
-    named = len(set(second)) == table.height and all(isinstance(as_value(name), str) for name in second)
-    counted = first in (list(map(str, range(start, start + table.height))) for start in (0, 1))
-    lead = 1 + (
-        named and counted and header[0] in ("", "rownames", "Unnamed: 0")
-    )  # pandas or R numbered them
-    rows = plain_rows(table, options, names=lead)
-    return InstanceTable(
-        str(path), header[lead:], [row[lead - 1] for row in rows], [row[lead:] for row in rows]
-    )
+        return InstanceTable(str(path), table.names, list(map(str, table.index)), plain_rows(table, options))
+    named = [at for at, name in enumerate(table.names) if name.lower() in INSTANCE_COLUMNS]
+    at, kept = 0, list(range(1, len(table.names)))
+    if all(map(is_numeral, table.cells.text([0]).to_pylist())) and 0 not in named and kept:
+        counter = table.names[0] in ROW_NUMBERS  # pandas or R has numbered the rows
+        other = named[0] if named else 1
+        names = table.cells.text([other]).to_pylist()
+        if (named or counter) and len(set(names)) == table.height and not any(map(is_numeral, names)):
+            at, kept = other, [each for each in range(counter, len(table.names)) if each != other]
+    rows = plain_rows(table, options, as_written=[at])
+    cells = [[row[each] for each in kept] for row in rows]
+    return InstanceTable(str(path), [table.names[each] for each in kept], [row[at] for row in rows], cells)

@@ -1,6 +1,7 @@
 """Tables that come beside the items, such as costs, features and settings, as rows of plain text."""
 
 import math
+from collections.abc import Container
 
 import numpy as np
 
@@ -14,14 +15,14 @@ from autotune.text import quoted
 
 
 def plain_rows(
-    table: Table, options: ReadOptions, names: int = 0, gaps: tuple[str, ...] = NO_NUMBER
+    table: Table, options: ReadOptions, as_written: Container[int] = (), gaps: tuple[str, ...] = NO_NUMBER
 ) -> list[list[str]]:
     """Numbers are written as Python reads them, and gaps are empty.
 
-    The first `names` columns stay as they are. `gaps` are the words that stand for one among numbers.
+    The columns `as_written` stay as they are. `gaps` are the words that stand for one among numbers.
     """
     columns = [
-        column.spellings.tolist() if column.position < names else _plain(column, gaps)
+        column.spellings.tolist() if column.position in as_written else _plain(column, gaps)
         for column in parse_columns(table, options)
     ]
     return [list(row) for row in zip(*columns, strict=True)]

@@ -22,6 +22,7 @@ FORMS = {
     "empty rows": CLEAN.replace("\n", "\n,\n"),
     "spaces": CLEAN.replace(",", "   "),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "names last": FRAME.iloc[:, ::-1].to_csv(index=False),
     "workbook": BOOK.getvalue(),
     "parquet": FRAME.to_parquet(),
 }
