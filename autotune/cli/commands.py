@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from autotune.cli import build, compare, generate, learn, recommend, score, solve, solvers, tune
+from autotune.cli import build, compare, compile, generate, learn, recommend, score, solve, solvers, tune
 from autotune.errors import InputError
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     build.build,
     generate.generate,
     solvers.solvers,
+    compile.compile,
 ):
     app.command()(command)
 

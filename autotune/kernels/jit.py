@@ -1,6 +1,6 @@
 """How kernels are compiled, and a clock that stands still meanwhile.
 
-This and `cache` are the only modules that use names outside numba's public interface.
+This, `cache` and `parts` are the only modules that use names outside numba's public interface.
 """
 
 import logging
@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numba import njit
 from numba.core import event
-from numba.extending import overload, register_jitable
 
 from autotune.kernels.cache import REMEDY, KernelCache
+from autotune.kernels.parts import as_part
 
 SLICE = 500_000  # the work after which a kernel returns, in units of roughly a nanosecond
 
@@ -37,26 +37,22 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inline(function: Callable[..., Any]) -> Any:
     """A part of a kernel. Unlike `njit`, this does not compile it anew for each constant argument."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return as_part(function, lambda _: function)
 
 
 def reordered(function: Callable[..., Any]) -> Any:
     """A part of a kernel whose sums of reals may be taken in any order, so that vectors can take them."""
-    return register_jitable(forceinline=True, fastmath={"reassoc", "contract"}, **_OPTIONS)(function)
+    return as_part(function, lambda _: function, reorders=True)
 
 
 def by_class(versions: dict[type, Callable[..., Any]]) -> Any:
     """A part of a kernel that has a version for each class of named tuple that its first argument may be."""
 
+    @wraps(next(iter(versions.values())))
     def part(*arguments: Any) -> Any:
         return versions[type(arguments[0])](*arguments)
 
-    @wraps(next(iter(versions.values())))
-    def version(*types: Any) -> Any:
-        return versions[types[0].instance_class]
-
-    overload(part, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(version)
-    return part
+    return as_part(part, lambda first: versions[first.instance_class])
 
 
 def clock(cpu: bool) -> float:
@@ -103,7 +99,7 @@ class _Pauses(event.Listener):
 class _Notice(event.Listener):
     """Explains, once, the wait for a kernel that is not in the cache."""
 
-    remedy = "It is kept for later runs; another kind of input or solver may need more."
+    remedy = "It is kept, but other inputs may need more. `autotune compile` does all at once."
     given = False
 
     def on_start(self, compiling: event.Event) -> None:

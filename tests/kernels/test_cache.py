@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 CALL = """
@@ -36,3 +37,12 @@ def test_a_full_disk_is_named_and_nothing_is_left_on_it(tmp_path):
     pytest.importorskip("resource")
     said = call(tmp_path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))")
     assert "cannot be kept" in said and "NUMBA_CACHE_DIR" in said and not list(tmp_path.glob("*/*"))
+
+
+def test_after_compile_a_solver_compiles_nothing(cli, tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    np.save(tmp_path / "x.npy", np.random.default_rng(0).random((50, 4)))
+    assert cli("compile", "ga", env=environment).returncode == 0
+    flags = "-m", 5, "--objective", "max-min", "--solver", "ga", "--paper", "--iterations", 500
+    done = cli("solve", "x.npy", *flags, env=environment)
+    assert done.returncode == 0 and "Compiling" not in done.stderr
