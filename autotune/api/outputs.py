@@ -48,13 +48,13 @@ class Outputs:
     def check(self, instance: Instance) -> None:
         """Refuse a format that cannot hold this instance's table."""
         columns = 0 if instance.rows is None else len(instance.rows.names)
-        self._check_table(instance.n if self.nearest else instance.m, columns + 3 * self.nearest)
+        self._check_table(instance.n if self.nearest else instance.m, columns + 1 + 3 * self.nearest)
 
     def write(self, instance: Instance, result: Result, existing: np.ndarray) -> None:
         """Each file is tried, whatever happens to the other."""
-        chosen, failures = np.array(result.indices, np.int64), []
+        order, failures = np.array(result.order, np.int64), []
         writers: list[Callable[[Path], None]] = [
-            lambda path: self._write_table(path, instance, chosen, existing),
+            lambda path: self._write_table(path, instance, order, existing),
             lambda path: _write_plot(path, instance, result, existing),
         ]
         for path, writer in zip((self.table, self.plot), writers, strict=True):
@@ -82,15 +82,20 @@ class Outputs:
 
             check_table(self.table, rows, columns)
 
-    def _write_table(self, path: Path, instance: Instance, chosen: np.ndarray, existing: np.ndarray) -> None:
+    def _write_table(self, path: Path, instance: Instance, order: np.ndarray, existing: np.ndarray) -> None:
+        chosen, ranks = np.sort(order), np.argsort(order) + 1
         if not self.nearest:
-            return write_chosen(instance, chosen, path)
+            return write_chosen(instance, chosen, path, {"order": ranks})
+        import pandas as pd
+
         items, held = np.arange(instance.n), np.union1d(chosen, existing)
         found, gaps = nearest(instance.distances, items, held)
         found[held], gaps[held] = held, 0
         names = found if instance.labels is None else [instance.labels[item] for item in found]
         added = {"chosen": np.isin(items, chosen), "nearest": names, "nearest_distance": gaps}
-        write_chosen(instance, items, path, added)
+        write_chosen(
+            instance, items, path, added | {"order": pd.Series(ranks, chosen, "Int64").reindex(items)}
+        )
 
 
 def _write_plot(path: Path, instance: Instance, result: Result, existing: np.ndarray) -> None:

@@ -11,7 +11,9 @@ from typing import Any
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.options import SearchOptions
 from autotune.algorithms.run.result import Outcome, Result
-from autotune.algorithms.solving.constrained import solve_exactly, solve_remainder
+from autotune.algorithms.small import is_small, solve_small
+from autotune.algorithms.solving.constrained import in_whole_terms, solve_exactly, solve_remainder
+from autotune.algorithms.solving.ranking import ranked
 from autotune.api.apart import SOLVER as APART
 from autotune.api.apart import check_apart, solve_apart
 from autotune.api.arguments import PathLike, Portfolios, read_cards
@@ -26,6 +28,7 @@ from autotune.formats.bonus import Bonus
 from autotune.formats.lists import with_listed_groups, with_listed_items
 from autotune.formats.loading import load
 from autotune.formats.options import ReadOptions, check_reading
+from autotune.kernels.jit import clock
 from autotune.problem.constraints import Constraints, constrain, constrain_items
 from autotune.problem.duplicates import without_duplicates
 from autotune.problem.groups import Quota
@@ -34,7 +37,7 @@ from autotune.problem.instance import Instance
 from autotune.problem.remainder import Remainder
 from autotune.selection.portfolio import open_portfolios
 
-EXACT = "exact"  # in a result, in place of a solver's name
+EXACT, SMALL = "exact", "swaps"  # in a result, in place of a solver's name
 MOST_JOBS = 256
 
 
@@ -152,6 +155,7 @@ def solve(
     >>> autotune.solve(points, apart=5).indices
     [0, 2, 4]
     """
+    called_at = clock(cpu=False)
     check_reading(solve, reading)
     open_ended = time is None and iterations is None
     budget = Budget(1.0 if open_ended else time, iterations, target)
@@ -167,7 +171,7 @@ def solve(
         limits = constrain_items(instance, ids[0], ids[1], ids[2], by)
         _remark(instance.reading)
         outcome = solve_apart(instance, float(apart), limits, budget, seed, open_ended)
-        return _finish(instance, limits, outcome, outputs, (APART, Params(), "paper"), seed)
+        return _finish(instance, limits, outcome, outputs, (APART, Params(), "paper"), seed, time)
 
     known, cards = open_portfolios(portfolio), read_cards(card)
     named = None if solver is None else find_card(os.fspath(solver), cards)
@@ -198,20 +202,33 @@ def solve(
             distinct,
         )
     rest = Remainder(instance, limits)
-    if named is None and not paper and not params and (exact := solve_exactly(rest, budget)):
-        _remark(instance.reading)
-        return _finish(instance, limits, exact, outputs, (EXACT, Params(), "paper"), seed)
-    chosen, settings, source, reason = configure(rest, budget, known, named, cards, paper, params or {})
-    _remark(instance.reading, reason if source != "custom" and not paper else "")
+    automatic = named is None and not paper
     options = SearchOptions(
         jobs,
         limits.quotas,
         start_and_bound=not paper,
         extend_time=open_ended,
-        until_agreed=open_ended and target is None and named is None and not paper,
+        until_agreed=open_ended and target is None and automatic,
+        called_at=called_at if automatic and time else None,
     )
+    if automatic and not params and (direct := _directly(rest, budget, seed, options, portfolio is None)):
+        _remark(instance.reading)
+        return _finish(instance, limits, direct[1], outputs, (direct[0], Params(), "paper"), seed, time)
+    chosen, settings, source, reason = configure(rest, budget, known, named, cards, paper, params or {})
+    _remark(instance.reading, reason if source != "custom" and not paper else "")
     outcome = _run(chosen, rest, settings, budget, seed, options)
-    return _finish(instance, limits, outcome, outputs, (chosen.name, settings, source), seed)
+    return _finish(instance, limits, outcome, outputs, (chosen.name, settings, source), seed, time)
+
+
+def _directly(
+    rest: Remainder, budget: Budget, seed: int, options: SearchOptions, shipped: bool
+) -> tuple[str, Outcome] | None:
+    """An answer that needs no selector, and the name of its method. A user's portfolio is not passed over."""
+    if exact := solve_exactly(rest, budget):
+        return EXACT, exact
+    small = shipped and is_small(rest.instance, budget, options)
+    outcome = solve_small(rest.instance, budget, seed, options) if small else None
+    return outcome and (SMALL, in_whole_terms(rest, outcome))
 
 
 def _finish(
@@ -221,9 +238,11 @@ def _finish(
     outputs: Outputs,
     method: tuple[str, Params, str],
     seed: int,
+    time: float | None,
 ) -> Result:
     """Make the result, warn, and write its files. `method` is the solver, its settings and their source."""
     indices, labels = as_reported(instance, outcome.indices)
+    order = ranked(instance, outcome.indices, limits, _ranking_seconds(time, outcome))
     result = Result(
         **vars(replace(outcome, indices=indices)),
         labels=labels,
@@ -235,11 +254,17 @@ def _finish(
         source=method[2],
         seed=seed,
         reading=instance.reading,
+        order=[type(indices[0])(item) for item in order],  # positions of the same kind
     )
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=3)
     outputs.write(instance, result, limits.existing)
     return result
+
+
+def _ranking_seconds(time: float | None, outcome: Outcome) -> float:
+    """About a tenth of the run. The clock counts only in a long one, so that the order repeats."""
+    return 0.02 + max(time or 2, int(outcome.seconds)) / 10
 
 
 def _is_one(m: Any) -> bool:

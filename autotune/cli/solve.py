@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 JSON_KEYS = (
     *("indices", "labels", "value", "objective", "n", "m", "solver", "params", "source", "seed"),
-    *("iterations", "seconds", "time_to_best", "stopped", "bound", "warnings"),
+    *("iterations", "seconds", "time_to_best", "stopped", "bound", "warnings", "order"),
 )
 ENDINGS = {
     "time": "time ran out",

@@ -54,7 +54,7 @@ class CompiledDistances:
     def block(self, items: np.ndarray, targets: Targets, finish: Finish = np.asarray) -> np.ndarray:
         """Raw distances, or with a metric's `finish` true ones."""
         out, root = np.empty((len(items), len(targets.items))), finish is np.sqrt
-        tile = min(max(TILE_BYTES // self.space[0][0].nbytes, 8), 1024)
+        tile = min(max(TILE_BYTES // self.space[0][0].nbytes, 160 if self.narrow else 8), 1024)
         fill_block(self.space, np.array(items, np.int64), targets, tile, root, out)
         return out if root else finish(out)
 

@@ -1,9 +1,11 @@
 """Where an instance's distances come from: a stored matrix, or points and a metric."""
 
 import hashlib
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Generic, Protocol, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +18,9 @@ POINT_BYTE_LIMIT = 3_200_000_000  # the most that points may take as they are st
 CELL_LIMIT = 100_000_000  # the most cells that are parsed from text, or held as doubles on their way in
 BLOCK_CELLS = 1 << 20  # distances held at once where there is no matrix
 LARGEST = 1e150  # past this, squares and sums of numbers overflow
+
+Built = TypeVar("Built")
+_locks: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 class Distances(Protocol):
@@ -72,6 +77,20 @@ class Matrix:
     def __reduce__(self) -> tuple[type, tuple[np.ndarray]]:
         """Unpickle through the constructor, which makes the array read-only again."""
         return Matrix, (self.values,)
+
+
+class BuiltOnce(Generic[Built]):
+    """A `cached_property` for which threads wait only if they ask the same object."""
+
+    def __init__(self, build: Callable[[Any], Built]) -> None:
+        self.build = build
+
+    def __get__(self, owner: Any, kind: type) -> Built:
+        own, name = vars(owner), self.build.__name__
+        with _locks.setdefault(owner, threading.RLock()):
+            if name not in own:
+                own[name] = self.build(owner)
+        return own[name]
 
 
 def matrix_among(

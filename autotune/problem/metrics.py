@@ -15,6 +15,7 @@ from autotune.errors import InputError, suggest
 EARTH_RADIUS = 6371.0  # km
 MARKERS = 1024  # so many columns of few levels are compared at once, by a matrix product
 MOST_LEVELS = 16
+FEW_PAIRS, FEW_TERMS = 500, 1 << 22  # up to so many, all terms at once cost less than a call for each column
 COORDINATE_TERMS = ("sqeuclidean", "cityblock", "chebyshev")  # of the norms of a difference
 
 # (a, b, term) -> the sum over the columns of a term, which is named as in scipy's cdist.
@@ -40,8 +41,12 @@ class Metric:
 
 
 def numpy_sum(a: np.ndarray, b: np.ndarray, term: str) -> np.ndarray:
-    """For few points, where importing scipy would take longer than the sums."""
+    """For few points, where importing scipy would take longer than the sums. Columns are summed in order."""
     total = np.zeros((len(a), len(b)))
+    if 1 < total.size <= FEW_PAIRS and total.size * a.shape[1] <= FEW_TERMS:
+        differences = np.subtract(a.T[:, :, None], b.T[:, None], order="C")
+        terms = differences * differences if term == "sqeuclidean" else np.abs(differences)
+        return terms.sum(axis=0)  # NumPy sums pairwise only along the last axis
     for left, right in zip(a.T, b.T, strict=True):
         difference = np.subtract.outer(left, right)
         total += difference * difference if term == "sqeuclidean" else np.abs(difference)

@@ -32,6 +32,7 @@ class DistanceOracle:
             self.rows = np.concatenate([rest.constraints.free, rest.constraints.fixed])
             self.folds, bonus = rest.constraints.folds, rest.constraints.bonus
             self.bonus = self.bonus if bonus is None else bonus[rest.constraints.free]
+        self.held: np.ndarray | None = None  # the distances among the own items, after `hold`
         self.forced = np.arange(self.n, len(self.rows))
         self.points = self.whole if isinstance(self.whole, MetricSpace) else None
         self.finish = self.points.metric.finish if self.points else np.asarray
@@ -53,6 +54,8 @@ class DistanceOracle:
 
     def block(self, items: np.ndarray, targets: Targets) -> np.ndarray:
         """True distances, but for that of an item to itself, which may not be 0."""
+        if stored := self.points.built if self.points else self.whole:  # which spares compiling a kernel
+            return stored.block(self.rows[items], targets.items)
         return self.kernel.block(self.rows[items], targets, self.finish)
 
     def distance(self, raw: np.ndarray | float) -> float:
@@ -67,6 +70,10 @@ class DistanceOracle:
         self, sources: np.ndarray, weights: np.ndarray, items: np.ndarray, out: np.ndarray
     ) -> Iterator[None]:
         """Add each item's weighted distances to the sources to `out`, in steps. `items` is sorted."""
+        if self.held is not None:
+            out += np.einsum("i,ij->j", weights, self.held[sources])[items]
+            yield
+            return
         size = max(int(STEP_COST / self.kernel.cost / len(sources)), 1024 if self.kernel.narrow else 64)
         for left in range(0, len(items), size):
             part = items[left : left + size]
@@ -81,6 +88,8 @@ class DistanceOracle:
 
     def matrix(self, items: np.ndarray, raw: bool = False) -> Generator[None, None, np.ndarray]:
         """The distances among some items, in steps."""
+        if self.held is not None and not raw:
+            return self.held[items].take(items, axis=1)
         matrix, measure = np.empty((len(items), len(items))), self.raw if raw else self.block
         step = int(np.clip(STEP_COST / self.kernel.cost / len(items), 32, 128))
         for top in range(0, len(items), step):
@@ -90,6 +99,10 @@ class DistanceOracle:
             matrix[top : top + step, top:], matrix[top:, top : top + step] = strip, strip.T
             yield
         return matrix
+
+    def hold(self) -> Iterator[None]:
+        """Measure a few items once, for all later sums and matrices among them."""
+        self.held = yield from self.matrix(np.arange(self.n))
 
     def folded(self, value: float) -> float:
         """The instance's value for one that counts every pair with a free item in it."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from autotune.problem.distances import LAZY_ABOVE, Matrix, matrix_among, row_slices
+from autotune.problem.distances import LAZY_ABOVE, BuiltOnce, Matrix, matrix_among, row_slices
 from autotune.problem.metrics import ColumnSum, Metric, numpy_sum, scipy_sum
 
 if TYPE_CHECKING:
@@ -20,10 +19,12 @@ if TYPE_CHECKING:
 
 TILE_CELLS = 1 << 16  # distances computed at once: their temporaries stay in the cache
 NUMPY_TERMS = 20_000_000  # up to this many terms in the whole matrix, numpy is done before scipy is imported
-KERNEL_PAIRS = 1 << 16  # a block of fewer distances is not worth loading a kernel for
+KERNEL_PAIRS, KERNEL_TERMS = (
+    1 << 16,
+    1 << 20,
+)  # a block of fewer distances, or terms, is not worth loading a kernel for
 NARROW_COLUMNS = 24  # up to this many, rows are doubles and the kernel runs across points
 SINGLE_RANGE = 1e-12, 1e12  # sizes of rows whose squares single precision can sum
-BUILDING = threading.Lock()  # parallel runs share an instance, and must not each build its matrix
 
 
 class MetricSpace(ABC):
@@ -67,8 +68,12 @@ class MetricSpace(ABC):
         return (self.shape[1] + 8) * 2.0**-53
 
     def matrix(self) -> np.ndarray:
-        with BUILDING:
-            return self._stored.values
+        return self._stored.values
+
+    @property
+    def built(self) -> Matrix | None:
+        """The matrix, if it has been asked for."""
+        return vars(self).get("_stored")
 
     def digest(self) -> str:
         """The same for the same numbers, however they are stored, and on every kind of CPU."""
@@ -84,7 +89,7 @@ class MetricSpace(ABC):
             content.update(np.ascontiguousarray(rows(part) + 0.0).data)
         return content.hexdigest()
 
-    @cached_property
+    @BuiltOnce
     def _stored(self) -> Matrix:
         return matrix_among(self, np.arange(self.n), 256, "These points")
 
@@ -136,7 +141,10 @@ class Points(MetricSpace):
         return self.metric.prepare(rows.astype(np.float64)) if self._single else rows
 
     def block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        a, b = self.rows(rows), self.rows(columns)
+        if self.built:
+            return self.built.block(rows, columns)
+        a = self.rows(rows)
+        b = a if np.array_equal(rows, columns) else self.rows(columns)
         if self.lazy and len(a) * len(b) >= KERNEL_PAIRS and not self.metric.embed:
             kernel, own = Points(np.concatenate([a, b]), self.metric).compiled, np.arange(len(a) + len(b))
             return kernel.block(own[: len(a)], kernel.targets(own[len(a) :]), self.metric.finish)
@@ -174,7 +182,19 @@ class Points(MetricSpace):
     @property
     def _summed(self) -> ColumnSum:
         """One way to sum for all blocks of a matrix, so that they agree to the last bit."""
-        return numpy_sum if self.n * self.values.size <= NUMPY_TERMS else scipy_sum
+        if self.n * self.values.size > NUMPY_TERMS:
+            return scipy_sum
+        return _sum_long_rows if self.shape[1] > NARROW_COLUMNS else numpy_sum
+
+
+def _sum_long_rows(a: np.ndarray, b: np.ndarray, term: str) -> np.ndarray:
+    """As `numpy_sum` to the last bit, and for all but small blocks ten times as fast."""
+    if len(a) * b.size < KERNEL_TERMS:
+        return numpy_sum(a, b, term)
+    from autotune.problem.compiled import CompiledDistances
+
+    kernel, own = CompiledDistances.of_rows(np.concatenate([a, b]), term, True), np.arange(len(a) + len(b))
+    return kernel.block(own[: len(a)], kernel.targets(own[len(a) :]))
 
 
 def _fits_single(rows: np.ndarray) -> bool:

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from autotune.problem.constraints import Constraints
-from autotune.problem.distances import BLOCK_CELLS, LAZY_ABOVE, Matrix, matrix_among
+from autotune.problem.distances import BLOCK_CELLS, LAZY_ABOVE, BuiltOnce, Matrix, matrix_among
 from autotune.problem.instance import Instance
 from autotune.problem.objectives import OBJECTIVES, Objective
 from autotune.problem.sparse import SparseProblem, sparse_problem
@@ -131,6 +131,6 @@ class Remainder:
     def _among_forced(self) -> float:
         return self.value(self.constraints.forced)
 
-    @cached_property
+    @BuiltOnce
     def _stored(self) -> Matrix:
         return matrix_among(self, np.arange(self.n), max(1, BLOCK_CELLS // self.n), self.whole.name)

@@ -4,12 +4,14 @@ import argparse
 import sys
 from functools import partial
 
-from . import moves, rival, scale, sparse, start, targets
+from . import moves, rival, scale, sparse, targets, waiting
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.speed")
 parser.add_argument("parts", nargs="*", metavar="PART", help="the parts to run; all of them by default")
 parser.add_argument("--max-div-python", default=sys.executable, help="a Python that has max-div")
-parser.add_argument("--release", help="a checkout of an earlier version, for the part `sparse`")
+parser.add_argument(
+    "--release", help="a checkout of an earlier version, for the parts `sparse` and `waiting`"
+)
 flags = parser.parse_args()
 parts = {
     "moves": moves.against_baseline,
@@ -17,7 +19,7 @@ parts = {
     "solvers": moves.of_each_solver,
     "sharing": targets.sharing,
     "jobs": moves.with_two_jobs,
-    "start": start.start_up,
+    "waiting": partial(waiting.against_release, flags.release),
     "scale": scale.growth,
     "limits": scale.time_limits,
     "sparse": partial(sparse.against_release, flags.release),

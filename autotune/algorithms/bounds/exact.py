@@ -32,7 +32,7 @@ def optimum(instance: Instance, quotas: Quotas | None, time: float | None) -> np
 
 
 def _all_equal(instance: Instance) -> bool:
-    if np.ptp(instance.distances.block(np.arange(1), np.arange(1, min(instance.n, 100)))):
+    if np.ptp(instance.distances.block(np.arange(1), np.arange(1, min(instance.n, 8)))):
         return False  # which spares most instances their matrix
     d = instance.matrix
     return all((d[i, i + 1 :] == d[0, 1]).all() for i in range(len(d)))

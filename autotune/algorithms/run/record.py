@@ -11,6 +11,8 @@ from autotune.algorithms.run.result import Improvement, Outcome, ending_at
 from autotune.kernels.jit import clock
 from autotune.problem.instance import Instance
 
+SHORT_SET_UP = 0.01  # seconds
+
 
 class Record:
     def __init__(
@@ -43,6 +45,11 @@ class Record:
         with self._lock:
             assert self.indices is not None
             return self.indices, self.value
+
+    def charge_set_up(self, called_at: float | None) -> None:
+        """So that a small call as a whole keeps its time. A long set-up would leave the search nothing."""
+        if called_at is not None and 0 < (set_up := self._started - called_at) < SHORT_SET_UP:
+            self.time_limit = max(self.time_limit - set_up, self.time_limit / 2)
 
     def over(self) -> bool:
         """Whether every job must stop now."""

@@ -42,8 +42,11 @@ class Result(Outcome):
     ----------
     indices : list of int
         The chosen items' 0-based positions, sorted.
+    order : list of int
+        The same positions, ranked so that each prefix is a good pick: included items first, and then always
+        the one that is farthest from those before it and from the items to extend.
     labels : list or None
-        Their labels, if the input has any.
+        The labels of `indices`, if the input has any.
     value : float
         The objective, recomputed from the input's own distances. With `apart`, the smallest distance.
     bound : float or None
@@ -54,7 +57,7 @@ class Result(Outcome):
     n, m : int
         How many items there are, and how many are chosen.
     solver : str
-        The solver's name, or "exact" where no search was needed.
+        The solver's name, "exact" where no search was needed, or "swaps" for the search among few points.
     params : dict
         Its settings.
     source : {"tuned", "preset", "paper", "custom"}
@@ -87,3 +90,4 @@ class Result(Outcome):
     source: str  # tuned, paper or custom
     seed: int
     reading: str = field(default="", kw_only=True)
+    order: list[int] = field(default_factory=list, kw_only=True, repr=False)

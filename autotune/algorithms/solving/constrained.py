@@ -40,11 +40,14 @@ def solve_remainder(
 ) -> Outcome:
     if rest.constraints.m < 2 and (outcome := solve_exactly(rest, budget)):  # there is no pair to search for
         return outcome
-    if rest.instance is rest.whole:
-        return solver(rest.whole, budget)
-    if budget.target is not None:
+    if budget.target is not None and rest.instance is not rest.whole:
         budget = replace(budget, target=rest.own_value(budget.target - ROUNDING * abs(budget.target)))
-    outcome = solver(rest.instance, budget)
+    return in_whole_terms(rest, solver(rest.instance, budget))
+
+
+def in_whole_terms(rest: Remainder, outcome: Outcome) -> Outcome:
+    if rest.instance is rest.whole:
+        return outcome
     indices = rest.subset(outcome.indices)
     value = rest.value(indices)
     firsts = {rest.whole_value(row.value): row for row in reversed(outcome.trace)}  # forced items may cap it

@@ -47,6 +47,7 @@ def drive(
     )  # the last step of reading, which no budget pays for
     with ctrl_c() as pressed:
         record = Record(instance, budget, options.jobs, lambda: pressed.is_set() or _cancelled.is_set())
+        record.charge_set_up(options.called_at)
         runs = [
             Run(instance, options.quotas, rng, record, job, _share(budget, job, options.jobs))
             for job, rng in enumerate(generators)

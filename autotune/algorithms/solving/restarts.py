@@ -5,6 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from autotune.algorithms.run.run import Run, Search, Stop
+from autotune.problem.instance import Instance
+from autotune.problem.oracle import DistanceOracle
 
 AGREEING = 6  # searches in a row that end at the best value
 ITERATIONS_PER_SWAP = 2  # a search makes this many for each of the m (n - m) possible swaps
@@ -30,14 +32,28 @@ class ShortRun(Run):
             raise Stop
 
 
+def _agreement_counts(instance: Instance) -> bool:
+    """On a graph of equal edges it does not: nearly all searches end one short of a hidden clique."""
+    oracle = DistanceOracle(instance)
+    return bool(oracle.points) or len(np.unique(oracle.whole.block(oracle.rows[:1], oracle.rows[1:]))) > 2
+
+
 def until_agreed(search: Search, run: Run) -> None:
-    """Short searches, twice as long after each that disagrees. If they cannot agree in time, a long one."""
-    record, agreeing, best = run.record, 0, -np.inf
+    """If short searches cannot agree in time, a long one."""
     iterations = max(FEWEST_ITERATIONS, ITERATIONS_PER_SWAP * run.m * (run.n - run.m))
-    seconds, deadline = iterations * ITERATION_SECONDS, SHARE * record.time_limit
+    if not (
+        _agreement_counts(run.instance) and agree(search, run, iterations, SHARE * run.record.time_limit)
+    ):
+        search(run)
+
+
+def agree(search: Search, run: Run, iterations: int, deadline: float) -> bool:
+    """Whether short searches do by the deadline. They are twice as long after each that disagrees."""
+    record, agreeing, best, seconds = run.record, 0, -np.inf, iterations * ITERATION_SECONDS
+    longest = 2 * (deadline - record.seconds) / AGREEING
     while record.seconds + (AGREEING - agreeing) * seconds <= deadline:
         started = record.seconds
-        short = ShortRun(run, iterations, started + 2 * deadline / AGREEING)
+        short = ShortRun(run, iterations, started + longest)
         with suppress(Stop):
             search(short)
         run.check()
@@ -51,5 +67,5 @@ def until_agreed(search: Search, run: Run) -> None:
         best = record.value
         if agreeing == AGREEING:
             record.stopped = record.stopped or "converged"
-            return
-    search(run)
+            return True
+    return False
