@@ -29,6 +29,7 @@ def test_json_is_the_only_output(cli):
     answer = json.loads(done.stdout)
     assert answer.pop("bound") >= answer.pop("value") == INSTANCE.value(answer.pop("indices"))
     assert answer.pop("params")["population"] == 4 and answer.pop("time_to_best") <= answer.pop("seconds")
+    answer.pop("order")  # which tests/algorithms/test_ranking.py checks
     assert answer == {
         **{"labels": None, "objective": "max-sum", "n": 100, "m": 10, "solver": "mamdp", "source": "custom"},
         **{"seed": 0, "iterations": 900, "stopped": "iterations", "warnings": []},
