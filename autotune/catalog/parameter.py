@@ -78,6 +78,8 @@ class Parameter(Schema, frozen=True):
             for choice in chain(equal, self.values):  # an equal one first, as there may be thousands
                 if spelled(value) == spelled(choice) or (_number(choice) is not None and value == choice):
                     return choice
+                if isinstance(choice, bool) and str(value).lower() == spelled(choice):  # True, or R's TRUE
+                    return choice
         elif (number := _number(value)) is not None and (self.bounded_by or self.low <= number <= self.high):
             if self.type == "float":
                 return number

@@ -7,6 +7,7 @@ import pytest
 
 import autotune
 from autotune.catalog.configurations import read_configurations
+from autotune.catalog.parameter import read_parameter
 from autotune.comparison.references import read_best_known
 from autotune.selection.tables import read_table
 
@@ -158,3 +159,9 @@ def test_a_study_that_records_no_encoding_can_be_given_one(tmp_path):
         autotune.compare(tmp_path / "study")
     runs = autotune.compare(tmp_path / "study", seeds=1, ablation=0, encoding="cp1252", progress=False).runs
     assert set(runs["value"]) == {7309 - 12.25}
+
+
+def test_a_switch_is_read_as_pandas_and_spreadsheets_write_it(tmp_path):
+    switch = read_parameter("on", {"type": "choice", "values": [True, False]}, "space")
+    rows = read_configurations(saved(tmp_path, "on,x\nTrue,1\nFALSE,2\n"))
+    assert [switch.check(row["on"], place) for place, row in rows] == [True, False]
