@@ -14,8 +14,6 @@ from autotune.algorithms.run.result import Outcome, Result
 from autotune.algorithms.small import is_small, solve_small
 from autotune.algorithms.solving.constrained import in_whole_terms, solve_exactly, solve_remainder
 from autotune.algorithms.solving.ranking import ranked
-from autotune.api.apart import SOLVER as APART
-from autotune.api.apart import check_apart, solve_apart
 from autotune.api.arguments import PathLike, Portfolios, read_cards
 from autotune.api.configuring import configure
 from autotune.api.outputs import Outputs
@@ -162,6 +160,8 @@ def solve(
     seed, jobs = _whole("seed", seed, 0, 2**63 - 1), _whole("jobs", jobs, 1, MOST_JOBS)
     outputs, files = Outputs.of(out, nearest, plot, data), ReadOptions.of(**reading)
     if apart is not None:
+        from autotune.api.apart import SOLVER, check_apart, solve_apart  # which no other call needs
+
         others = {"-m": m, "--target": target, "--solver": solver, "--portfolio": portfolio, "--bonus": bonus}
         switches = {"--quota": quota or groups, "--paper": paper, "--set": params, "--jobs": jobs > 1}
         check_apart(apart, objective, {flag: each is not None for flag, each in others.items()} | switches)
@@ -171,9 +171,9 @@ def solve(
         limits = constrain_items(instance, ids[0], ids[1], ids[2], by)
         _remark(instance.reading)
         outcome = solve_apart(instance, float(apart), limits, budget, seed, open_ended)
-        return _finish(instance, limits, outcome, outputs, (APART, Params(), "paper"), seed, time)
+        return _finish(instance, limits, outcome, outputs, (SOLVER, Params(), "paper"), seed, time)
 
-    known, cards = open_portfolios(portfolio), read_cards(card)
+    own, cards = None if portfolio is None else open_portfolios(portfolio), read_cards(card)
     named = None if solver is None else find_card(os.fspath(solver), cards)
     favour, single = None if bonus is None else Bonus.of(bonus), _is_one(m) and _any(extend)
     instance = (favour.load if favour else load)(data, 2 if single else m, objective, **reading)
@@ -214,6 +214,7 @@ def solve(
     if automatic and not params and (direct := _directly(rest, budget, seed, options, portfolio is None)):
         _remark(instance.reading)
         return _finish(instance, limits, direct[1], outputs, (direct[0], Params(), "paper"), seed, time)
+    known = open_portfolios(None) if own is None else own
     chosen, settings, source, reason = configure(rest, budget, known, named, cards, paper, params or {})
     _remark(instance.reading, reason if source != "custom" and not paper else "")
     outcome = _run(chosen, rest, settings, budget, seed, options)
