@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from autotune.selection.choose import Recommendation
     from autotune.selection.portfolio import Portfolio
     from autotune.tuning.model.sampler import GaussianProcessSampler
+    from autotune.tuning.stored_study import StoredStudy, load_study
 
 __all__ = [
     "Comparison",
@@ -30,9 +31,11 @@ __all__ = [
     "Result",
     "Score",
     "Solver",
+    "StoredStudy",
     "compare",
     "learn",
     "load",
+    "load_study",
     "recommend",
     "score",
     "solve",
@@ -50,9 +53,11 @@ _HOMES = {
     "Result": "algorithms.run.result",
     "Score": "api.scoring",
     "Solver": "api.own_solver",
+    "StoredStudy": "tuning.stored_study",
     "compare": "api.comparing",
     "learn": "api.learning",
     "load": "formats.loading",
+    "load_study": "tuning.stored_study",
     "recommend": "api.recommending",
     "score": "api.scoring",
     "solve": "api.solving",

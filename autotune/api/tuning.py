@@ -1,12 +1,12 @@
 """`autotune.tune`: find the settings that suit a family of instances."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from autotune.api.arguments import PathLike, without_none
 from autotune.api.own_solver import Solver, card_of
-from autotune.errors import InputError
+from autotune.errors import InputError, whole_number
 from autotune.execution.executors import open_executor
 from autotune.formats.options import check_reading
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
@@ -15,6 +15,8 @@ from autotune.tuning.study.scenario import read_scenario
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
+
+    from autotune.tuning.stored_study import StoredStudy
 
 NO_PORTFOLIO = "none"
 
@@ -31,6 +33,8 @@ def tune(
     iterations: int | Sequence[int] | None = None,
     runs: int | None = None,
     total_time: float | None = None,
+    patience: int | None = None,
+    callback: "Callable[[StoredStudy], object] | None" = None,
     equal: bool = False,
     seed: int | None = None,
     jobs: int | None = None,
@@ -69,6 +73,11 @@ def tune(
         All solver runs together.
     total_time : float, optional
         The seconds of all runs together. With it, `runs` has no default, and the first limit ends the study.
+    patience : int, optional
+        End the search once so many runs have brought no solver a clear gain. The final race follows.
+    callback : callable, optional
+        It gets the `StoredStudy` so far after each race of the search, and when a study resumes. If it
+        returns True, the search ends and the final race follows.
     equal : bool, default False
         Give each solver the same number of runs. Otherwise the promising ones get more.
     seed : int, default 0
@@ -134,6 +143,9 @@ def tune(
         if str(portfolio) == NO_PORTFOLIO and not Path(NO_PORTFOLIO, FILE).exists()
         else open_portfolio(portfolio)
     )
+    patience = None if patience is None else whole_number("patience", patience, 1)
+    if not (callback is None or callable(callback)):
+        raise InputError(f"callback is {callback!r:.60}. Give a function that takes the study so far.")
     parallel, queue = 1, None
     if (irace is None) == (data is None):
         raise InputError("Give training instances or a study, or else --irace SCENARIO.")
@@ -141,10 +153,13 @@ def tune(
         data, settings, parallel, queue = read_irace_study(Path(irace), settings)
     scenario = read_scenario(data, settings, reading)
 
+    from autotune.tuning.race.stopping import Stopping
+    from autotune.tuning.stored_study import StoredStudy
     from autotune.tuning.tuner import run_study  # loads optuna, which bad input need not wait for
 
+    stopping = Stopping(patience, callback and (lambda history: callback(StoredStudy(Path(out), history))))
     with open_executor(parallel if jobs is None else jobs, scheduler or queue, queue_options) as executor:
-        return run_study(scenario, Path(out), executor, warm, progress, sampler)
+        return run_study(scenario, Path(out), executor, warm, progress, sampler, stopping)
 
 
 def _with_cards(solvers: Any) -> Any:

@@ -4,6 +4,7 @@ import logging
 import re
 import shlex
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from autotune.catalog.space import Params, Space, spelled
@@ -48,6 +49,18 @@ def fill(command: Sequence[str], space: Space, params: Params, facts: Mapping[st
         elif values.keys() >= set(_names(argument)):
             arguments.append(PLACEHOLDER.sub(lambda m: m["literal"] or spelled(values[m["name"]]), argument))
     return arguments
+
+
+def setting_arguments(command: Sequence[str], space: Space) -> tuple[str, ...]:
+    """Those that pass parameters, each with the option before it if it is that option's value."""
+    kept: list[str] = []
+    for before, argument in pairwise(command):
+        if argument == SWITCHES:
+            kept.append(argument)
+        elif not space.parameters.keys().isdisjoint(_names(argument)):
+            valued = before.startswith("-") and not (_names(before) or argument.startswith("-"))
+            kept += [before] * (valued and "=" not in before + argument) + [argument]
+    return tuple(kept)
 
 
 def _names(argument: str) -> list[str]:

@@ -5,7 +5,19 @@ from typing import Annotated
 
 import typer
 
-from autotune.cli import build, compare, compile, generate, learn, recommend, score, solve, solvers, tune
+from autotune.cli import (
+    build,
+    compare,
+    compile,
+    generate,
+    learn,
+    recommend,
+    score,
+    solve,
+    solvers,
+    status,
+    tune,
+)
 from autotune.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +32,8 @@ for command in (
     score.score,
     recommend.recommend,
     tune.tune,
+    status.status,
+    status.export,
     compare.compare,
     learn.learn,
     build.build,

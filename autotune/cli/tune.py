@@ -38,6 +38,9 @@ def tune(
     total_time: Annotated[
         float | None, Option(metavar="SECONDS", help="Seconds of all runs together.")
     ] = None,
+    patience: Annotated[
+        int | None, Option(metavar="RUNS", help="End the search once so many runs have brought no gain.")
+    ] = None,
     equal: Annotated[bool, Option("--equal", help="Give every solver the same number of runs.")] = False,
     seed: Annotated[int | None, Option(metavar="K", help="The study's seed (0).")] = None,
     jobs: Annotated[
@@ -95,6 +98,7 @@ def tune(
             iterations=iterations,
             runs=runs,
             total_time=total_time,
+            patience=patience,
             equal=equal,
             seed=seed,
             jobs=jobs,

@@ -11,7 +11,7 @@ from autotune.text import counted, listed
 if TYPE_CHECKING:
     from autotune.selection.portfolio import Portfolio
     from autotune.tuning.stored_study import StoredStudy
-    from autotune.tuning.summary import ArmSummary, Lead
+    from autotune.tuning.summary import ArmSummary
 
 VERDICTS = {"tuned": "tuned", "paper": "nothing beat its defaults", "preset": "nothing beat a typed start"}
 
@@ -62,7 +62,7 @@ def _show_arm(study: "StoredStudy", summary: "ArmSummary", portfolio: "Portfolio
     endings = (f", {count:,} {how}" for how in ("capped", "failed") if (count := getattr(summary, how)))
     print(f"  Runs: {summary.runs:,}{''.join(endings)}")
     if tuned:
-        print(f"  Lead: {_worded(summary.lead)}")
+        print(f"  Lead: {summary.lead or 'not measured, since no final race set it against the defaults'}")
     print("  Elites:" if summary.elites else "  Elites: none yet")
     for place, elite in enumerate(summary.elites, 1):
         settings = ", ".join(f"{name} = {rounded(value)}" for name, value in elite.params.items())
@@ -71,12 +71,3 @@ def _show_arm(study: "StoredStudy", summary: "ArmSummary", portfolio: "Portfolio
         )
         settings += ", with slopes" * elite.slopes
         print(f"    {place}. {'the defaults' if elite.defaults else settings} ({tried})")
-
-
-def _worded(lead: "Lead | None") -> str:
-    if lead is None:
-        return "not measured, since no final race set it against the defaults"
-    return (
-        f"{lead.measure} {lead.winner:.5g} against the defaults' {lead.defaults:.5g}; ahead in {lead.won} "
-        f"and behind in {lead.lost} of {counted(lead.rounds, 'round')} of the final race"
-    )

@@ -18,7 +18,7 @@ def describe(study: StoredStudy | None, command: list[str]) -> dict[str, str]:
     tuning = {}
     if study:
         trained = listed([each.name for each in study.train], most=40)
-        tuning["Study"] = f"{counted(study.runs, 'run')} with seed {study.seed}, on {trained}"
+        tuning["Study"] = f"{counted(study.run_count, 'run')} with seed {study.seed}, on {trained}"
     return {
         "Command": shlex.join(command) or "autotune.compare(...), on instances held in memory",
         **tuning,

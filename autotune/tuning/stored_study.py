@@ -1,8 +1,9 @@
 """A folder that `tune` wrote, for reading."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -10,39 +11,143 @@ from threadpoolctl import threadpool_limits
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
-from autotune.errors import InputError
+from autotune.errors import InputError, suggest
 from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
 from autotune.selection.candidate import Candidate
-from autotune.selection.portfolio import open_portfolio
-from autotune.tuning.model.importance import importance
+from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
+from autotune.tuning.export import exported
+from autotune.tuning.model.effects import Effects
+from autotune.tuning.model.progress import incumbents
+from autotune.tuning.model.ranking import FIRST_FIT, Ranker, Ranking
 from autotune.tuning.results import unreached
+from autotune.tuning.status import Status, status
 from autotune.tuning.study.database import read_history
-from autotune.tuning.study.history import DEFAULTS, Arm, group_means
+from autotune.tuning.study.history import DEFAULTS, Arm, History, group_means
 from autotune.tuning.study.sources import recall
 from autotune.tuning.summary import ArmSummary, Curve, curves, summarise
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load_study(folder: str | Path) -> "StoredStudy":
+    """Read a study as it now stands, whether it is running or has ended. Nothing is run or changed.
+
+    Parameters
+    ----------
+    folder : path
+        The `out` of `tune`.
+
+    Returns
+    -------
+    StoredStudy
+
+    Examples
+    --------
+    >>> points = np.random.default_rng(0).random((40, 2))
+    >>> _ = autotune.tune(points, m=5, solvers="tabu", iterations=20, runs=10, out="study")
+    >>> autotune.load_study("study").runs[["solver", "tenure", "value"]].shape
+    (10, 3)
+    """
+    return StoredStudy(folder)
+
 
 class StoredStudy:
-    """Its methods take a solver's name."""
+    """A study at one moment, as `load_study` returns it and `tune` gives it to a `callback`.
 
-    def __init__(self, folder: str | Path) -> None:
+    Attributes
+    ----------
+    runs : DataFrame
+        A row for each run: `solver`, `instance`, `seed`, each parameter as the run had it, the `cost` or
+        the objective's `value`, `status` (ok, failed, capped or timeout), `seconds`, the budget's `time` or
+        `iterations`, `configuration`, `race` and `final`. A parameter that has one of these names is
+        `params_NAME`.
+    best : dict of str to dict
+        Each solver's winner, or its incumbent while the study runs.
+    ended : bool
+        Whether `tune` has finished or was interrupted, and so has chosen the winners.
+    run_count : int
+    seconds : float
+        Of all runs together.
+
+    Examples
+    --------
+    >>> points = np.random.default_rng(0).random((40, 2))
+    >>> enough = lambda study: len(study.runs) >= 20
+    >>> autotune.tune(points, m=5, solvers="tabu", iterations=20, callback=enough, out="study").runs < 40
+    True
+    >>> autotune.load_study("study").export("tabu")
+    '--set tabu_depth=... --set tenure=...'
+    """
+
+    def __init__(self, folder: str | Path, running: History | None = None) -> None:
         self.folder = Path(folder)
-        history = read_history(self.folder)
+        history = running.snapshot() if running else read_history(self.folder)
         if history is None or not history.count:
-            raise InputError(f"{folder}: the study has no runs yet. Run `autotune tune` first.")
+            raise InputError(f"{folder}: the study has no runs yet. Run `autotune tune`, or wait for it.")
         self._history, setup = history, history.setup
-        self.portfolio = open_portfolio(self.folder)
-        self.objective, self.seed, self.runs = setup.objective, setup.seed, history.count
+        self._saved = None if running or not (self.folder / FILE).exists() else open_portfolio(self.folder)
+        self.ended = self._saved is not None and self._saved.runs == history.count and not setup.running
+        self.objective, self.seed, self.run_count = setup.objective, setup.seed, history.count
         self.budgets = setup.budgets  # rising. With the objective "time", each one's time is a cutoff
         self.score = setup.score  # of a cost or a time, as in the cards
         self.timed = setup.timed  # or else no budget was given, and a run takes as long as it needs
         self.has_test_instances = bool(setup.test)
-        self.seconds = history.seconds  # of all runs
-        self.solvers = [each.name for each in setup.solvers if each.name in self.portfolio.best]
+        self.seconds = history.seconds
+        self.solvers = [x.name for x in setup.solvers if not self._saved or x.name in self._saved.best]
         self.train = setup.train  # each with a name, a fingerprint, n, m and density
         self.reading = setup.reading  # `load`'s keywords for the training tables, but for m
         self.seeds = {race.seed for arm in history.arms for race in arm.races}  # of the tuning runs
+        self._models: dict[str, tuple[Ranker, Ranking, Effects]] = {}
+
+    @property
+    def portfolio(self) -> Portfolio:
+        """The one that was last saved."""
+        return self._saved or open_portfolio(self.folder)
+
+    @cached_property
+    def runs(self) -> "pd.DataFrame":
+        from autotune.tuning.run_table import run_table  # loads pandas
+
+        return run_table(self._history)
+
+    @cached_property
+    def best(self) -> dict[str, Params]:
+        """Of the solvers that have given a result. Settings that vary are for a middling instance."""
+        arms = [arm for arm in self._history.arms if not arm.runs["failed"].all()]
+        if self.ended:
+            return {arm.name: self.portfolio.best[arm.name] for arm in arms}
+        return {arm.name: dict(arm.configurations[self._incumbent(arm)]) for arm in arms}
+
+    @property
+    def best_solver(self) -> str:
+        """The one whose winner did best on average."""
+        if self.ended and (selector := self.portfolio.selector(self.objective)):
+            return self.portfolio.members[selector.candidates[int(np.argmin(selector.overall))]].solver
+        if not self.best:
+            raise InputError(f"{self.folder}: every run has failed. Fix the solver, and tune again.")
+        if len(self.best) > 1:
+            raise InputError(f"{self.folder}: no solver has won yet. Add --solver {' or '.join(self.best)}.")
+        return next(iter(self.best))
+
+    def status(self, solver: str) -> Status:
+        """What `autotune status --json` prints of a solver."""
+        arm = self._with_results(solver)
+        with threadpool_limits(1):
+            return status(self._history, *self._model(arm), self._incumbent(arm), self.best[solver])
+
+    def export(self, solver: str, format: str = "switches") -> str:
+        """A solver's `best` settings as "switches", "json" or "toml"."""
+        return exported(self._with_results(solver), self.best[solver], format)
+
+    def varying(self, solver: str) -> dict[str, list[str]]:
+        """Those of its `best` settings that vary, with the features that they follow."""
+        slopes = (arm := self._with_results(solver)).slopes.get(self._incumbent(arm))
+        return slopes.varying if slopes else {}
+
+    def effects(self, solver: str) -> Effects:
+        return self._model(self._with_results(solver))[2]
 
     def card(self, solver: str, own: Iterable[Card] = ()) -> Card:
         """A solver's card. A user's must be among `own`, since it runs only when the user names it."""
@@ -78,15 +183,15 @@ class StoredStudy:
     def incumbents(self, solver: str) -> list[tuple[int, Params]]:
         """Each change of incumbent, with the study's runs until then. The last is the winner."""
         arm = self._arm(solver)
-        steps = [(0, arm.defaults)]
-        for race in arm.races:
-            if arm.configurations[race.incumbent] != steps[-1][1]:
-                steps.append((race.after, arm.configurations[race.incumbent]))
-        return [*steps, (self.runs, self.portfolio.best[solver])]
+        steps = [(runs, arm.configurations[number]) for runs, number in incumbents(arm)]
+        return [*steps, (self.run_count, self.portfolio.best[solver])]
 
     def importance(self, solver: str) -> dict[str, float]:
         """Each parameter's share of the change in score, largest first. Empty if the runs show none."""
-        return importance(self._history, self._arm(solver))
+        if (arm := self._arm(solver)).count < FIRST_FIT or arm.runs["failed"].all():
+            return {}
+        with threadpool_limits(1):
+            return self.effects(solver).importance
 
     def curves(self, solver: str) -> list[Curve]:
         """Each setting that varies, against each feature that it follows."""
@@ -121,5 +226,23 @@ class StoredStudy:
         runs = np.bincount(arm.runs["configuration"], minlength=1)
         return next(filter(gave, np.argsort(-runs, kind="stable").tolist()), DEFAULTS)
 
+    def _incumbent(self, arm: Arm) -> int:
+        return self._winner(arm) if self.ended else self._model(arm)[1].incumbent
+
+    def _model(self, arm: Arm) -> tuple[Ranker, Ranking, Effects]:
+        if arm.name not in self._models:
+            with threadpool_limits(1):
+                ranking = (ranker := Ranker(self._history, arm)).ranking()
+            effects = Effects(arm.encoder, ranking.surrogate, self._history.context.values)
+            self._models[arm.name] = ranker, ranking, effects
+        return self._models[arm.name]
+
+    def _with_results(self, solver: str) -> Arm:
+        if (arm := self._arm(solver)).runs["failed"].all():
+            raise InputError(f"{self.folder}: no run of {solver} has given a result. Name another solver.")
+        return arm
+
     def _arm(self, solver: str) -> Arm:
-        return next(arm for arm in self._history.arms if arm.name == solver)
+        if solver not in (arms := {arm.name: arm for arm in self._history.arms}):
+            raise InputError(f'{self.folder}: the study has no solver "{solver}". {suggest(solver, arms)}')
+        return arms[solver]

@@ -9,6 +9,7 @@ from autotune.catalog.space import Params
 from autotune.execution.score import gap
 from autotune.selection.candidate import Candidate
 from autotune.selection.features import middle_of, ranges_in
+from autotune.text import counted
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.race.final import FINALISTS, final_races, paired_runs
 from autotune.tuning.results import unreached
@@ -28,7 +29,7 @@ class Elite:
 
 @dataclass(frozen=True)
 class Lead:
-    """The winner and the defaults, on the rounds of the final race that both ran without failing."""
+    """The means of the winner and of the defaults, over pairs of runs of which neither failed."""
 
     measure: str
     winner: float
@@ -36,6 +37,16 @@ class Lead:
     rounds: int
     won: int
     lost: int
+    final: bool  # whether the pairs are of the final race, or else of the search, one for each instance
+
+    def __str__(self) -> str:
+        pairs = f"{counted(self.rounds, 'round')} of the final race"
+        if not self.final:
+            pairs = f"{counted(self.rounds, 'instance')} of the search, whose runs may flatter it"
+        return (
+            f"{self.measure} {self.winner:.5g} against the defaults' {self.defaults:.5g}; "
+            f"ahead in {self.won} and behind in {self.lost} of {pairs}"
+        )
 
 
 @dataclass(frozen=True)
@@ -111,7 +122,7 @@ def summarise(history: History, arm: Arm, winner: int, candidate: Candidate | No
         float(runs["seconds"].sum()),
         len(history.setup.train),
         elites,
-        _lead(history, arm, winner),
+        final_lead(history, arm, winner),
         candidate.slopes.varying if candidate and candidate.slopes else {},
         unreached(arm, winner),
     )
@@ -127,8 +138,22 @@ def _elites(history: History, arm: Arm, winner: int) -> list[int]:
     return list(dict.fromkeys([winner, *order]))[:FINALISTS]
 
 
-def _lead(history: History, arm: Arm, winner: int) -> Lead | None:
-    pairs = paired_runs(arm).get(winner, np.zeros((0, 2), int))
+def final_lead(history: History, arm: Arm, winner: int) -> Lead | None:
+    return _lead(history, arm, paired_runs(arm).get(winner, np.zeros((0, 2), int)), final=True)
+
+
+def search_lead(history: History, arm: Arm, incumbent: int) -> Lead | None:
+    """From its latest run and the defaults' latest, on each instance that both have met."""
+    runs, whole = arm.runs, ~arm.runs["failed"] & ~arm.runs["capped"]
+    own, others = (
+        {runs["instance"][row]: row for row in np.flatnonzero(whole & (runs["configuration"] == each))}
+        for each in (incumbent, DEFAULTS)
+    )
+    pairs = [(own[each], others[each]) for each in own if each in others and incumbent != DEFAULTS]
+    return _lead(history, arm, np.array(pairs, int).reshape(-1, 2), final=False)
+
+
+def _lead(history: History, arm: Arm, pairs: np.ndarray, final: bool) -> Lead | None:
     if not len(pairs := pairs[~arm.runs["failed"][pairs].any(axis=1)]):
         return None
     setup, runs = history.setup, arm.runs[pairs]
@@ -145,4 +170,4 @@ def _lead(history: History, arm: Arm, winner: int) -> Lead | None:
     if setup.score == "geometric-mean":
         means = np.exp(history.scores(arm)[0][pairs].mean(axis=0))
     won, lost = (int((sign * np.diff(losses) > 0).sum()) for sign in (1, -1))
-    return Lead(measure, float(means[0]), float(means[1]), len(pairs), won, lost)
+    return Lead(measure, float(means[0]), float(means[1]), len(pairs), won, lost, final)

@@ -3,6 +3,7 @@
 import logging
 import math
 import sys
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -26,10 +27,12 @@ from autotune.text import listed
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.model.sampler import find_sampler
 from autotune.tuning.race import capping, final, racing
+from autotune.tuning.race.stopping import NEVER, Stopping, searched_runs
 from autotune.tuning.race.study_budget import StudyBudget
 from autotune.tuning.race.trials import Trials
 from autotune.tuning.race.warm_start import warm_starts
 from autotune.tuning.results import build_portfolio
+from autotune.tuning.status import standing
 from autotune.tuning.study.database import StudyStore, claim, run_key, write_ahead_log
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
 from autotune.tuning.study.resuming import MAX_CONSECUTIVE_FAILURES, begin, note_outputs
@@ -40,6 +43,7 @@ SIZE_SLACK = 1.5  # the factor in n within which instances stand for each other
 SAVE_GROWTH = 1.25  # the portfolio is rewritten when the runs have grown by this factor
 BACKGROUND_RUNS = 100  # a second process stores the trials if so many runs remain
 BACKGROUND_SECONDS = 0.015  # and if a run takes this long on average
+LEAD_SECONDS = 3  # between updates of the lead in the progress bar, each of which costs a ranking
 
 
 def run_study(
@@ -49,6 +53,7 @@ def run_study(
     warm: Portfolio,
     progress: bool,
     sampler: BaseSampler | str | None = None,
+    stopping: Stopping = NEVER,
 ) -> Portfolio:
     sampler = find_sampler(sampler, scenario.seed)
     # The surrogate's matrices are small: more threads would only take cores from the solvers.
@@ -59,7 +64,7 @@ def run_study(
         with write_ahead_log(store):
             try:
                 with open_writer(store.path) as writer:
-                    return Tuner(scenario, store, writer, sampler, warm).tune(executor, progress)
+                    return Tuner(scenario, store, writer, sampler, warm).tune(executor, progress, stopping)
             except KeyboardInterrupt:
                 # The key may have struck in mid-step, so all is read afresh.
                 with open_writer(store.path) as writer:
@@ -100,17 +105,20 @@ class Tuner:
         self._failures: Counter[Arm] = Counter()
         self._saved = history.count
 
-    def tune(self, executor: Executor, progress: bool) -> Portfolio:
+    def tune(self, executor: Executor, progress: bool, stopping: Stopping) -> Portfolio:
         """Make the runs that remain. The first failure is shown, and later ones are counted."""
         failures, seconds, spare_core = 0, 0.0, cpu_count() > 1
         history, budget = self.history, self._budget
+        notes: dict[str, object] = {}
+        noted = -math.inf
+        self._store.mark_running(True)
 
         def spent() -> int:
             return history.count if budget.runs else round(history.seconds)
 
         total, unit = (budget.runs, "run") if budget.runs else (math.ceil(budget.seconds or 0), "s")
         with progress_bar("tuning", total, spent(), progress, unit) as bar:
-            for made, run in enumerate(self._phases(executor), 1):
+            for made, run in enumerate(self._phases(executor, stopping), 1):
                 seconds += run.outcome.seconds if run.outcome else 0
                 slow = seconds >= BACKGROUND_SECONDS * max(made, racing.MIN_SIZE)
                 if spare_core and slow and max(map(budget.room, history.arms)) >= BACKGROUND_RUNS:
@@ -121,16 +129,31 @@ class Tuner:
                     if progress and not failures and not run.rejected:
                         bar.write(f"A run failed, and the study goes on: {run.error}", file=sys.stderr)
                     failures += 1
-                    bar.set_postfix(failed=failures, refresh=False)
+                    notes["failed"] = failures
+                if progress and history.count >= racing.MIN_SIZE and time.monotonic() > noted + LEAD_SECONDS:
+                    notes, noted = notes | self._leads(), time.monotonic()
+                bar.set_postfix(notes, refresh=False)
+                bar.total = (budget.runs and max(self._budget.runs or 0, bar.n)) or bar.total
                 bar.update(min(spent(), bar.total) - bar.n)
+            if progress:
+                bar.set_postfix(notes | self._leads(), refresh=False)
         if left := sum(len(trials.enqueued()) for trials in self._trials.values()):
             logging.getLogger(__name__).warning(
                 "Enqueued trials still wait: %d. Raise --runs to run them.", left
             )
         return self.finish()
 
+    def _leads(self) -> dict[str, str]:
+        """Over the defaults; with several solvers, that of the one that has had the most runs."""
+        arm = max(self.history.arms, key=lambda each: each.count)
+        if arm.runs["failed"].all():
+            return {}
+        whose = f" ({arm.name})" * (len(self.history.arms) > 1)
+        return {"lead": standing(self.history, self._rankers[arm]) + whose}
+
     def finish(self) -> Portfolio:
         portfolio, winners = self._earlier_result() or self._save()
+        self._store.mark_running(False)
         for arm, trials in self._trials.items():
             trials.tell()
             if arm.count and arm.name in portfolio.best:
@@ -165,28 +188,32 @@ class Tuner:
         self._saved = history.count
         return portfolio, winners
 
-    def _phases(self, executor: Executor) -> Iterator[StoredRun]:
+    def _phases(self, executor: Executor, stopping: Stopping) -> Iterator[StoredRun]:
         history = self.history
         for arm in history.arms:
             if not arm.count and not arm.solver.traced and self._budget.room(arm):
                 yield from self._make(executor, islice(self._search_race(arm), 1), trial_run=True)
-        yield from self._make(executor, self._search())
+        yield from self._make(executor, self._search(stopping))
         racing_on = [ranker for arm, ranker in self._rankers.items() if arm.count]
         made = -1
         while made < history.count:
             made = history.count
             yield from self._make(executor, self._final_round(racing_on))
 
-    def _search(self) -> Iterator[RunSpec]:
+    def _search(self, stopping: Stopping) -> Iterator[RunSpec]:
         """Races that were drawn up before, new ones until the final race is due, and any enqueued trials."""
         history, budget = self.history, self._budget
         waiting = (spec for arm in history.arms for spec in self._specs(arm, list(arm.waiting)))
         yield from islice(waiting, budget.runs and max(0, budget.runs - history.count))
-        while arms := [
-            arm
-            for arm in history.arms
-            if budget.room(arm, searching=True) and not racing.exhausted(history, arm)
-        ]:
+        while True:
+            stop = history.count > 0 and stopping.due(history, self._rankers.values())
+            arms = [
+                x for x in history.arms if budget.room(x, searching=True) and not racing.exhausted(history, x)
+            ]
+            if stop and arms:
+                self._budget = budget = budget.ended_at(searched_runs(history))
+            if stop or not arms:
+                break
             yield from self._search_race(racing.next_arm(history, arms, budget.equal))
         for arm, trials in self._trials.items():
             while (room := budget.room(arm)) and (enqueued := trials.enqueued()):

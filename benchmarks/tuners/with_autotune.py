@@ -21,5 +21,5 @@ def tune(target: Target) -> Incumbents:
         progress=False,
     )
     stored = StoredStudy(study.folder)
-    target.runs = stored.runs
+    target.runs = stored.run_count
     return stored.incumbents(solver)

@@ -1,7 +1,11 @@
 """Made-up plans and runs, whose right answers are known without a solver."""
 
+import os
+import shutil
+
 import numpy as np
 import pytest
+from playwright.sync_api import sync_playwright
 
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.result import Improvement, Outcome
@@ -12,6 +16,19 @@ from autotune.report.comparison import Comparison
 
 SECOND = Budget(time=1.0)
 PAPER, TUNED = {"depth": 1}, {"depth": 2}
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# For each figure: its size, its drawn shapes, its references that lead nowhere, and its text that is cut off.
+INSPECT = """figures => figures.map(figure => {
+    const svg = figure.querySelector('svg'), box = svg.getBoundingClientRect();
+    const all = (selector, test) => [...svg.querySelectorAll(selector)].filter(test);
+    const outside = at => at.left < box.left - 2 || at.right > box.right + 2;
+    return {
+        name: figure.querySelector('figcaption').id, width: box.width, height: box.height,
+        shapes: all('[clip-path]', shape => shape.getBBox().width > 0).length,
+        broken: all('use', use => !svg.getElementById(use.href.baseVal.slice(1))).length,
+        cut: all('text', text => outside(text.getBoundingClientRect())).map(text => text.textContent),
+    };
+})"""
 
 
 class Stage:
@@ -96,3 +113,34 @@ class Stage:
 @pytest.fixture(scope="session")
 def stage():
     return Stage()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium")):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a copy of a page, and checks that it draws every plot with no error and no network."""
+
+    def visited(path, width):
+        page, events = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
+        for event in ("console", "pageerror", "dialog", "request"):
+            page.on(event, lambda happening: events.append(getattr(happening, "url", happening)))
+        page.goto(address := shutil.copy(path, tmp_path / "alone.html").as_uri())
+        figures = page.eval_on_selector_all("figure", INSPECT)
+        assert events == [address]
+        for figure in figures:
+            assert figure["width"] > 300 and figure["height"] > 100 and figure["shapes"] >= 2, figure
+            assert not figure["broken"] and not figure["cut"], figure
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
+        assert len(set(ids)) == len(ids)
+        assert page.locator("script, b, i").count() == 0
+        return page, {figure["name"].split("-")[0] for figure in figures}
+
+    return visited

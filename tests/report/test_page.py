@@ -1,13 +1,10 @@
 """One report that has every kind of figure, and names that every format could take for code."""
 
 import csv
-import os
-import shutil
 from itertools import product
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 from autotune.catalog.lookup import find_card
 from autotune.comparison.experiment import SelectorChoice
@@ -31,19 +28,6 @@ FIGURES = {
     "memberships",
     "selector",
 }
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-# For each figure: its size, its drawn shapes, its references that lead nowhere, and its text that is cut off.
-INSPECT = """figures => figures.map(figure => {
-    const svg = figure.querySelector('svg'), box = svg.getBoundingClientRect();
-    const all = (selector, test) => [...svg.querySelectorAll(selector)].filter(test);
-    const outside = at => at.left < box.left - 2 || at.right > box.right + 2;
-    return {
-        name: figure.querySelector('figcaption').id, width: box.width, height: box.height,
-        shapes: all('[clip-path]', shape => shape.getBBox().width > 0).length,
-        broken: all('use', use => !svg.getElementById(use.href.baseVal.slice(1))).length,
-        cut: all('text', text => outside(text.getBoundingClientRect())).map(text => text.textContent),
-    };
-})"""
 
 
 @pytest.fixture(scope="module")
@@ -76,31 +60,11 @@ def folder(comparison, tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
-
-
 @pytest.mark.parametrize("width", [1280, 360])
-def test_a_browser_draws_every_plot_with_no_error_and_no_network(browser, folder, tmp_path, width):
-    page, events = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
-    for event in ("console", "pageerror", "dialog", "request"):
-        page.on(event, lambda happening: events.append(getattr(happening, "url", happening)))
-    page.goto(address := shutil.copy(folder / "report.html", tmp_path / "alone.html").as_uri())
-    figures = page.eval_on_selector_all("figure", INSPECT)
-    assert events == [address]
-    assert {figure["name"].split("-")[0] for figure in figures} == FIGURES
-    for figure in figures:
-        assert figure["width"] > 300 and figure["height"] > 100 and figure["shapes"] >= 2, figure
-        assert not figure["broken"] and not figure["cut"], figure
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
+def test_a_browser_draws_every_plot_with_no_error_and_no_network(visit, folder, width):
+    page, kinds = visit(folder / "report.html", width)
+    assert kinds == FIGURES
     assert page.locator("h2").first.inner_text() == "Verdict"
-    ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
-    assert len(set(ids)) == len(ids)
-    assert page.locator("script, b, i").count() == 0
     for place in ("td", "svg text"):
         assert {*NAMES[:-1], "007 †"} <= set(page.locator(place).all_text_contents())
 

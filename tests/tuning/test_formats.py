@@ -33,7 +33,7 @@ def folder(tmp_path):
 
 def test_version_1_opens_and_resumes(folder):
     study = StoredStudy(folder)
-    assert (study.runs, study.solvers, study.budgets[0].iterations) == (30, ["tabu"], 40)
+    assert (study.run_count, study.solvers, study.budgets[0].iterations) == (30, ["tabu"], 40)
     assert [each.n for each in study.test_instances()] == [30]
     assert autotune.tune(FORMATS / "study-1.toml", out=folder, progress=False).best == study.portfolio.best
     assert autotune.tune(FORMATS / "study-1.toml", out=folder, runs=35, progress=False).runs == 35
@@ -72,7 +72,7 @@ def runs_in(folder):
 
 def test_reading_a_study_of_version_1_changes_nothing(released):
     before = (released / "finished/study.db").read_bytes()
-    assert StoredStudy(released / "finished").runs == 120
+    assert StoredStudy(released / "finished").run_count == 120
     assert (released / "finished/study.db").read_bytes() == before
 
 

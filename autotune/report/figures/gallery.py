@@ -80,7 +80,7 @@ def _of_tuning(study: Tuning, defaults: str) -> Drawings:
     if study.history:
         yield "history", partial(tuning.history, study, defaults)
     if study.history and study.importance:
-        yield "importance", partial(tuning.importance, study)
+        yield "importance", partial(tuning.importance, study.importance)
 
 
 def _is_fuzzy(params: Params) -> bool:

@@ -40,8 +40,8 @@ def history(tuning: Tuning, defaults: str) -> Figure:
     return figure
 
 
-def importance(tuning: Tuning) -> Figure:
-    shares = pd.Series(tuning.importance).sort_values(ascending=False) * 100
+def importance(by_parameter: dict[str, float]) -> Figure:
+    shares = pd.Series(by_parameter).sort_values(ascending=False) * 100
     figure, axes = rows(list(shares.index), "Importance (%)", spare=0.6)
     axes.bar_label(axes.barh(range(len(shares)), shares, height=0.65, color=BLUE), fmt="%.0f", padding=2)
     axes.margins(x=0.12)

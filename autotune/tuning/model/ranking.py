@@ -57,7 +57,7 @@ class Ranker:
         observations = self._observations(arm.count, self._fitted[1], THOROUGH if thorough else 1)
         surrogate = Surrogate(arm.encoder, observations, self._fitted[1])
         numbers = np.unique(observations.configurations)
-        points = [self._over_instances(number) for number in numbers]
+        points = [self.over_instances(number) for number in numbers]
         means, rates = surrogate.means(points, numbers), arm.failure_rates()[numbers]
         rows = np.lexsort((means.round(9), rates))
         return Ranking(numbers[rows], means[rows], rates[rows], [points[k] for k in rows], surrogate)
@@ -73,7 +73,7 @@ class Ranker:
             )[0]
         return self._sloped[key]
 
-    def _over_instances(self, configuration: int) -> np.ndarray:
+    def over_instances(self, configuration: int) -> np.ndarray:
         """The surrogate is linear in the features, so for fixed settings their mean is enough."""
         sample, values = self._context.sample, self._context.values
         if configuration not in self.arm.slopes:

@@ -1,7 +1,7 @@
 """What a whole study may spend, in runs or in seconds, and how much of that is kept for the final race."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from autotune.tuning.study.history import Arm, History
 
@@ -33,6 +33,11 @@ class StudyBudget:
     def out_of_time(self) -> bool:
         """Whether an average run would pass the total time."""
         return self.seconds_left <= self.history.mean_seconds
+
+    def ended_at(self, searched: int) -> "StudyBudget":
+        """With room for no more than the final race that a search of so many runs calls for."""
+        runs = searched + reserve(searched, len(self.history.arms))
+        return replace(self, runs=min(runs, self.runs or runs))
 
     def room(self, arm: Arm, searching: bool = False) -> int:
         """The runs that may still be planned for an arm: before the final race, or in all."""

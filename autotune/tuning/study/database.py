@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -52,6 +53,10 @@ class StudyStore(RunStore):
         with self.db as db:
             db.execute("DELETE FROM autotune_setup")
             db.execute("INSERT INTO autotune_setup VALUES (?, ?)", (FORMAT, to_json(setup)))
+
+    def mark_running(self, running: bool) -> None:
+        if setup := self.setup():
+            self.update(replace(setup, running=running))
 
     def forget_crashes(self, solver: str) -> None:
         """After its code was fixed. Its failed runs are then made again."""

@@ -41,12 +41,12 @@ class UnitEncoder:
     def decode(self, point: np.ndarray) -> Params:
         """It raises Forbidden for a point that the space rules out."""
         places = dict(zip(self.space.parameters, point, strict=True))
-        return self.space.build(lambda axis: _value(axis, places[axis.name]))
+        return self.space.build(lambda axis: value_at(axis, places[axis.name]))
 
     def values(self, point: np.ndarray) -> Params:
         """Of every parameter whose range is its own, active or not."""
         pairs = zip(self.axes, point, strict=True)
-        return {axis.name: _value(axis, place) for axis, place in pairs if not axis.bounded_by}
+        return {axis.name: value_at(axis, place) for axis, place in pairs if not axis.bounded_by}
 
     def snap(self, points: np.ndarray) -> np.ndarray:
         """The points of the configurations that `points` decode to."""
@@ -74,7 +74,7 @@ class UnitEncoder:
             active[axis.name] = np.array([not axis.conditional or axis.active(row) for row in rows], bool)
             for row in np.flatnonzero(active[axis.name]) if axis.name in needed else ():
                 with suppress(Forbidden):
-                    rows[row][axis.name] = _value(axis.given(rows[row]), column[row])
+                    rows[row][axis.name] = value_at(axis.given(rows[row]), column[row])
         return active
 
     def coordinates(self, points: np.ndarray) -> np.ndarray:
@@ -153,7 +153,7 @@ def place_of(axis: Parameter, value: Any) -> float:
     return float(_scaled(axis, axis.values.index(value) if axis.type == "choice" else float(value)))
 
 
-def _value(axis: Parameter, place: float) -> Any:
+def value_at(axis: Parameter, place: float) -> Any:
     number = _unscaled(axis, place)
     if axis.type == "choice":
         return axis.values[int(number)]

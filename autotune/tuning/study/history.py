@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -186,6 +187,16 @@ class History:
     @property
     def mean_seconds(self) -> float:
         return self.seconds / max(1, self.count)
+
+    def snapshot(self) -> History:
+        """A copy that later runs leave as it is. Rows are only ever appended, so it shares them."""
+        still = copy(self)
+        still.references = self.references.copy()
+        still.arms = [
+            replace(arm, configurations=[*arm.configurations], races=[*arm.races], waiting={**arm.waiting})
+            for arm in self.arms
+        ]
+        return still
 
     def budget(self, instance: int) -> Budget:
         return self.instances[instance][1]

@@ -10,6 +10,7 @@ from typing import Any
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.options import NO_OPTIONS
 from autotune.catalog.card import Card
+from autotune.catalog.command import setting_arguments
 from autotune.catalog.lookup import built_in_names
 from autotune.catalog.space import Params, behaviour
 from autotune.errors import InputError
@@ -32,13 +33,16 @@ class StoredCard:
     deterministic: bool = False
     after_population: tuple[str, ...] = ()  # as in the card
     files: dict[str, str] | None = None  # the fingerprint of a user's code, where the study has taken one
+    arguments: tuple[str, ...] = ()  # the words of its command that pass the settings
+    irace_order: tuple[str, ...] = ()  # as in the space
 
     @classmethod
     def of(cls, card: Card) -> StoredCard:
         own = card.name not in built_in_names()
         space = card.space.as_table()
         terms = card.name, card.digest, own, card.built_in, space, card.defaults
-        return cls(*terms, card.deterministic, card.after_population, fingerprint(card))
+        passing = () if card.runner else setting_arguments(card.command, card.space), card.space.irace_order
+        return cls(*terms, card.deterministic, card.after_population, fingerprint(card), *passing)
 
     def continuing(self, old: StoredCard) -> StoredCard:
         """A study keeps the defaults that its runs had, and its space too where a shipped card has grown."""
@@ -61,6 +65,7 @@ class Setup:
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
     budget_places: list[int] = field(default_factory=list)  # where each instance has one budget of its own
     traits: bool = False  # whether settings may follow the traits too
+    running: bool = False  # from the start of `tune` until it has chosen the winners
 
     @property
     def instances(self) -> list[tuple[int, Budget]]:

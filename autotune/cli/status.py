@@ -1,0 +1,65 @@
+"""`autotune status` and `autotune export`, which read a study and make no runs."""
+
+from dataclasses import asdict
+from pathlib import Path
+from shlex import quote
+from typing import Annotated
+
+from typer import Argument, Option
+
+from autotune.cli import options
+from autotune.cli.options import say
+from autotune.errors import InputError
+from autotune.text import counted, listed, one_line
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `autotune tune` wrote, or is writing.")]
+
+
+def status(folder: Folder, json: options.Json = False) -> None:
+    """Show how a study stands, while it runs or after, and write DIR/status.html."""
+    from autotune.files import write_atomically
+    from autotune.report import status as report
+    from autotune.tuning.stored_study import load_study
+
+    study = load_study(folder)
+    statuses = [study.status(solver) for solver in study.best]
+    if json:
+        totals = {"runs": study.run_count, "seconds": study.seconds, "ended": study.ended}
+        options.print_json(totals | {"solvers": [asdict(each) for each in statuses]})
+    else:
+        print(report.headline(study))
+        for each in statuses:
+            print(f"{each.solver}, after {counted(each.runs, 'run')}:")
+            for name, text in report.findings(each).items():
+                print(one_line(f"  {name}: {text}"))
+    try:
+        write_atomically(path := folder / report.FILE, report.page(study, statuses))
+        say(f"The figures are in {path}.")
+    except InputError as error:  # a colleague's study, say
+        say(f"warning: {error}")
+
+
+def export(
+    folder: Folder,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="Whose settings; by default, the best solver's.")
+    ] = None,
+    format: Annotated[
+        str, Option("--as", metavar="switches|json|toml", help="How to write them.")
+    ] = "switches",
+) -> None:
+    """Print a study's winning settings, for another program."""
+    from autotune.tuning.stored_study import load_study
+
+    study = load_study(folder)
+    name = study.best_solver if solver is None else solver
+    print(study.export(name, format))
+    if solver is None and len(study.best) > 1:
+        say(f"These are of {name}, which did best on average. For another's, add --solver.")
+    if not study.ended:
+        say("The study has not ended, so these are the incumbent's, and no final race has confirmed them.")
+    if varying := list(study.varying(name)):
+        say(
+            f"These are for a middling instance, but {listed(varying)} would vary. For one instance: "
+            f"autotune recommend ... --solver {quote(name)} --portfolio {quote(str(folder))} --json"
+        )

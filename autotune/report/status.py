@@ -1,0 +1,91 @@
+"""A study's status in words, and as a page with its figures."""
+
+from functools import partial
+
+from autotune.catalog.space import spelled
+from autotune.report.figures import search, tuning
+from autotune.report.figures.canvas import Plot
+from autotune.report.figures.gallery import file_name
+from autotune.report.page import inline, render
+from autotune.text import counted, listed
+from autotune.tuning.status import Status
+from autotune.tuning.stored_study import StoredStudy
+
+FILE = "status.html"
+MAX_EFFECTS, MAX_INTERACTIONS = 30, 3
+
+
+def headline(study: StoredStudy) -> str:
+    state = (
+        "The study has ended, or was interrupted" if study.ended else "The study is running, or was killed"
+    )
+    return f"{counted(study.run_count, 'run')}, of {study.seconds:,.1f} s together. {state}."
+
+
+def findings(status: Status) -> dict[str, str]:
+    settings = ", ".join(f"{name} = {spelled(value)}" for name, value in status.incumbent.items())
+    found = {"Incumbent": f"the defaults ({settings})" if status.defaults else settings}
+    if status.varying:
+        found["Varying"] = "; ".join(f"{name} with {listed(each)}" for name, each in status.varying.items())
+    if status.confidence is not None:
+        sure = f"The model is {min(status.confidence, 0.99):.0%} sure that it beats them."
+        found["Lead"] = f"{status.lead or 'not measured, as it has met the defaults on no instance'}. {sure}"
+    found["Progress"] = {
+        None: "too few runs to tell.",
+        True: "levelled off. The last third of the search brought no clear gain.",
+        False: "still improving. More --runs may help.",
+    }[status.levelled_off]
+    shares = listed([f"{name} {share:.0%}" for name, share in status.importance.items()], 10)
+    unsure = "" if status.signal else " The runs do not yet show that any parameter matters."
+    found["Importance"] = f"{shares}.{unsure}" if shares else "too few runs to tell."
+    if status.at_limit:
+        names = listed(status.at_limit, 20)
+        found["At a limit"] = f"{names}. If the range can be wider, widen it and tune anew with --portfolio."
+    return found
+
+
+def page(study: StoredStudy, statuses: list[Status]) -> str:
+    solvers = [
+        (
+            status,
+            findings(status),
+            {
+                kind: [(plot, inline(plot.render(["svg"])["svg"], plot.name)) for plot in plots]
+                for kind, plots in _plots(study, status).items()
+            },
+        )
+        for status in statuses
+    ]
+    title = f"Status of {study.folder.resolve().name}"
+    return render("status.html", title=title, headline=headline(study), solvers=solvers, most=MAX_EFFECTS)
+
+
+def _plots(study: StoredStudy, status: Status) -> dict[str, list[Plot]]:
+    solver, effects = status.solver, study.effects(status.solver)
+    shares = dict(list(status.importance.items())[:MAX_EFFECTS])
+    overview = [Plot(file_name("progress", solver), "Progress", partial(search.progress, status.progress))]
+    if shares:
+        overview.append(
+            Plot(file_name("importance", solver), "Importance", partial(tuning.importance, shares))
+        )
+    drawn = [effects.effect(name) for name in shares]
+    reach = max((float((abs(each.scores) + 2 * each.errors).max()) for each in drawn), default=0.0)
+    return {
+        "overview": overview,
+        "effects": [
+            Plot(
+                file_name("effect", solver, name),
+                name + " (at a limit)" * (name in status.at_limit),
+                partial(search.effect, each, status.incumbent.get(name), reach),
+            )
+            for name, each in zip(shares, drawn, strict=True)
+        ],
+        "interactions": [
+            Plot(
+                file_name("interaction", solver, *each.parameters),
+                f"{' and '.join(each.parameters)}: {each.share:.0%} of the variance",
+                partial(search.interaction, each),
+            )
+            for each in (effects.interactions(MAX_INTERACTIONS) if status.signal else [])
+        ],
+    }

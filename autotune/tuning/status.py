@@ -1,0 +1,65 @@
+"""How a solver's study stands, whether it is running or finished."""
+
+from dataclasses import dataclass
+
+from autotune.catalog.space import Params
+from autotune.tuning.model import progress
+from autotune.tuning.model.effects import Effects
+from autotune.tuning.model.ranking import FIRST_FIT, Ranker, Ranking
+from autotune.tuning.race.final import MIN_SIGNAL
+from autotune.tuning.study.history import DEFAULTS, History
+from autotune.tuning.summary import Lead, final_lead, search_lead
+
+RECENT = 1 / 3  # of the search: it has levelled off if that gained nothing
+LEAST_RUNS = 60  # of a solver, before which that is not judged
+
+
+@dataclass(frozen=True)
+class Status:
+    solver: str
+    runs: int
+    incumbent: Params
+    varying: dict[str, list[str]]  # its settings that vary, with the features that they follow
+    defaults: bool  # whether it is the defaults
+    lead: Lead | None  # on those, where both have run on an instance
+    confidence: float | None  # the surrogate's, that it beats them
+    progress: list[tuple[int, float]]  # the study's runs at each new incumbent, and its expected gain
+    levelled_off: bool | None  # None where there are too few runs to tell
+    signal: bool  # whether the runs show that any parameter matters
+    importance: dict[str, float]
+    at_limit: list[str]
+
+
+def status(
+    history: History, ranker: Ranker, ranking: Ranking, effects: Effects, incumbent: int, params: Params
+) -> Status:
+    arm, modelled = ranker.arm, ranker.arm.count >= FIRST_FIT
+    runs, numbers = zip(*progress.incumbents(arm), (history.count, incumbent), strict=True)
+    gains = progress.gains(ranker, ranking, list(numbers)).round(6).tolist()
+    signal = modelled and bool(ranking.surrogate.signal() > MIN_SIGNAL)
+    searched = sum(progress.searched(each).count for each in history.arms)
+    levelled = progress.levelled_off(history, ranker, int(searched * (1 - RECENT)))
+    return Status(
+        solver=arm.name,
+        runs=arm.count,
+        incumbent=params,
+        varying=arm.slopes[incumbent].varying if incumbent in arm.slopes else {},
+        defaults=incumbent == DEFAULTS,
+        lead=final_lead(history, arm, incumbent) or search_lead(history, arm, incumbent),
+        confidence=progress.confidence(ranker, ranking, incumbent) if incumbent != DEFAULTS else None,
+        progress=list(zip(runs, gains, strict=True)),
+        levelled_off=levelled if arm.count >= LEAST_RUNS else None,
+        signal=signal,
+        importance=effects.importance if modelled else {},
+        at_limit=effects.at_limit(params) if signal else [],
+    )
+
+
+def standing(history: History, ranker: Ranker) -> str:
+    """The incumbent's lead in a few words, for the progress bar."""
+    ranking = ranker.ranking()
+    if (incumbent := ranking.incumbent) == DEFAULTS:
+        return "none"
+    if (lead := search_lead(history, ranker.arm, incumbent)) and lead.defaults:
+        return f"{(lead.defaults - lead.winner) / abs(lead.defaults):.1%}"
+    return f"{min(progress.confidence(ranker, ranking, incumbent), 0.99):.0%} likely"
