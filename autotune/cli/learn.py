@@ -15,14 +15,20 @@ from autotune.text import one_line
 @options.reads("encoding", "decimal")
 def learn(
     costs: Annotated[
-        Path, Argument(metavar="COSTS", help="A table of costs: instances in rows, solvers in columns.")
+        Path,
+        Argument(
+            metavar="COSTS", help="A table of costs, with a column for each solver; or an ASlib folder."
+        ),
     ],
-    features: Annotated[Path, Option(metavar="FILE", help="A table of the instances' features.")],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the portfolio.")],
+    features: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of the instances' features.")
+    ] = None,
     folds: Annotated[
         str | None, Option(metavar="COLUMN", help="The column of the features that holds the folds.")
     ] = None,
     seed: Annotated[int, Option(metavar="K", help="The seed of the folds and the trees.")] = 0,
+    jobs: Annotated[int, Option(metavar="J", help="The cores to use; -1 for all.")] = 1,
     json: options.Json = False,
     **text: Any,
 ) -> None:
@@ -31,7 +37,7 @@ def learn(
 
     with warnings.catch_warnings(record=True) as caught:
         found = learning.learn(
-            costs, features, out=out, folds=folds, seed=seed, progress=True, **text
+            costs, features, out=out, folds=folds, seed=seed, jobs=jobs, progress=True, **text
         ).validation
     doubts = [str(each.message) for each in caught]
     for doubt in doubts:

@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from tqdm import tqdm
 
 from autotune.errors import InputError, suggest
@@ -13,7 +15,7 @@ from autotune.schema import LARGEST
 from autotune.selection.candidate import Candidate
 from autotune.selection.features import MISSING, Row
 from autotune.selection.portfolio import Portfolio
-from autotune.selection.selector import Validation
+from autotune.selection.selector import Selector, Validation
 from autotune.selection.tables import InstanceTable
 from autotune.text import counted
 
@@ -79,24 +81,39 @@ def take_folds(rows: list[Row], column: str | None, place: str, seed: int) -> np
         return np.random.default_rng(seed).permutation(len(rows)) % FOLDS
     if column not in rows[0]:
         raise InputError(f'{place}: no column "{column}" for the folds. {suggest(column, rows[0])}')
-    names, folds = np.unique([str(row.pop(column)) for row in rows], return_inverse=True)
-    if len(names) < 2 or not rows[0]:
-        raise InputError(f"{place}: it needs two folds at least in {column}, and features beside them.")
+    if len(rows[0]) < 2:
+        raise InputError(f"{place}: it needs features beside the folds in {column}.")
+    return numbered_folds([row.pop(column) for row in rows], f"{place}, {column}")
+
+
+def numbered_folds(labels: list[Any], place: str) -> np.ndarray:
+    names, folds = np.unique(list(map(str, labels)), return_inverse=True)
+    if len(names) < 2:
+        raise InputError(f"{place}: it needs two folds at least.")
     return folds % MAX_FOLDS
 
 
 def learn_portfolio(
-    solvers: list[str], rows: list[Row], costs: np.ndarray, folds: np.ndarray, seed: int, progress: bool
+    solvers: list[str],
+    rows: list[Row],
+    costs: np.ndarray,
+    folds: np.ndarray,
+    seed: int,
+    jobs: int,
+    progress: bool,
 ) -> Portfolio:
     """It is fitted to all instances. Its validation is of selectors that each lacked one fold."""
-    from autotune.selection.fit import fit_selector  # loads scikit-learn
-
+    tests = [folds == fold for fold in np.unique(folds)]
+    workers = min(jobs := effective_n_jobs(jobs), len(tests) + 1)
+    threads = math.ceil(jobs / workers)  # cores beyond one for each fit share its trees
+    fits = [delayed(_fitted)(rows, costs, seed, threads)]
+    fits += [delayed(_choices)(rows, costs, test, seed, threads) for test in tests]
+    results = Parallel(workers, "loky", return_as="generator")(fits)
+    selector, *choices = tqdm(results, "fitting", len(fits), leave=False, disable=None if progress else True)
     chosen, single = np.empty((2, len(rows)))
-    for fold in tqdm(np.unique(folds), "validating", leave=False, disable=None if progress else True):
-        train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-        selector = fit_selector([rows[k] for k in train], costs[train], seed)
-        chosen[test] = [costs[k, selector.regrets(rows[k])[0].argmin()] for k in test]
-        single[test] = costs[test, costs[train].mean(axis=0).argmin()]
+    for test, columns in zip(tests, choices, strict=True):
+        chosen[test] = costs[test, columns]
+        single[test] = costs[test, costs[~test].mean(axis=0).argmin()]
     means = np.column_stack([single, chosen, costs.min(axis=1)])
     rng = np.random.default_rng(seed)
     shares = [_share(*means[rng.integers(len(rows), size=len(rows))].mean(axis=0)) for _ in range(RESAMPLES)]
@@ -112,9 +129,22 @@ def learn_portfolio(
         gap_closed_low=low,
         gap_closed_high=high,
     )
-    selector = replace(fit_selector(rows, costs, seed), validation=validation)
+    selector = replace(selector, validation=validation)
     members = tuple(Candidate(name, "cost", "learned", {}, ranges=selector.features) for name in solvers)
     return Portfolio(members=members, selectors=(selector,), own_features=True)
+
+
+def _fitted(rows: list[Row], costs: np.ndarray, seed: int, threads: int) -> Selector:
+    from autotune.selection.fit import fit_selector  # loads scikit-learn
+
+    with parallel_config("threading", n_jobs=threads):
+        return fit_selector(rows, costs, seed)
+
+
+def _choices(rows: list[Row], costs: np.ndarray, test: np.ndarray, seed: int, threads: int) -> list[int]:
+    """For the `test` instances, by a selector that is fitted to the others."""
+    selector = _fitted(list(compress(rows, ~test)), costs[~test], seed, threads)
+    return [int(selector.regrets(row)[0].argmin()) for row in compress(rows, test)]
 
 
 def _share(single: float, chosen: float, best: float) -> float:

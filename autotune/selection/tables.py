@@ -78,11 +78,19 @@ class InstanceTable:
         return [as_value(cell, text=True) for cell in cells]
 
 
+def is_arff(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) and ".arff" in Path(str(source).lower()).suffixes[-2:]
+
+
 def read_table(source: Any, argument: str, names: list[str] | None = None, **text: Any) -> InstanceTable:
     """From a file or a DataFrame. One with no index of its own is matched to `names` by position.
 
     `text` is a file's `encoding` and `decimal`.
     """
+    if is_arff(source):
+        from autotune.selection.aslib import read_arff  # loads pandas
+
+        argument, source = str(source), read_arff(Path(source), ReadOptions.of(**text).encoding)
     if isinstance(source, str | os.PathLike):
         return _from_file(Path(source), ReadOptions.of(header=True, **text))
     import pandas as pd

@@ -150,3 +150,11 @@ print("sklearn" in sys.modules)"""
         "large",
         "False",
     ]
+
+
+def test_any_number_of_jobs_gives_the_same_portfolio(monkeypatch):
+    monkeypatch.undo()  # other processes would not have the fewer trees
+    costs, features = tables(40)[:2]
+    features["fold"] = np.arange(40) % 2
+    alone = autotune.learn(costs, features, folds="fold")
+    assert alone.selectors[0].trees and autotune.learn(costs, features, folds="fold", jobs=4) == alone
