@@ -10,6 +10,7 @@ from autotune.errors import InputError, whole_number
 from autotune.execution.executors import open_executor
 from autotune.formats.options import check_reading
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
+from autotune.tuning.study.database import FILE as STUDY
 from autotune.tuning.study.irace_study import read_irace_study
 from autotune.tuning.study.scenario import read_scenario
 
@@ -97,6 +98,7 @@ def tune(
         dask-jobqueue's keywords for those jobs, such as `queue`, `walltime`, `memory` and `cores`.
     portfolio : Portfolio or path, optional
         Configurations to start from, in place of the shipped portfolio's. "none" starts from the defaults.
+        Given the folder of a study whose solver had another space, the search learns from its runs too.
     keep_runs : bool, default False
         Resume, though your solver's code was edited. Give it if the edit changes no result, as when it
         fixes a crash. The runs that failed are made again.
@@ -159,7 +161,17 @@ def tune(
 
     stopping = Stopping(patience, callback and (lambda history: callback(StoredStudy(Path(out), history))))
     with open_executor(parallel if jobs is None else jobs, scheduler or queue, queue_options) as executor:
-        return run_study(scenario, Path(out), executor, warm, progress, sampler, stopping)
+        return run_study(
+            scenario, Path(out), executor, warm, progress, sampler, stopping, _study_of(portfolio)
+        )
+
+
+def _study_of(portfolio: Portfolio | PathLike | None) -> Path | None:
+    """The folder of the study that wrote a portfolio, if it is named by its path."""
+    if portfolio is None or isinstance(portfolio, Portfolio):
+        return None
+    folder = path.parent if (path := Path(portfolio)).name == FILE else path
+    return folder if (folder / STUDY).is_file() else None
 
 
 def _with_cards(solvers: Any) -> Any:

@@ -54,11 +54,12 @@ def run_study(
     progress: bool,
     sampler: BaseSampler | str | None = None,
     stopping: Stopping = NEVER,
+    earlier: Path | None = None,
 ) -> Portfolio:
     sampler = find_sampler(sampler, scenario.seed)
     # The surrogate's matrices are small: more threads would only take cores from the solvers.
     with claim(folder) as store, threadpool_limits(1):
-        scenario = begin(store, scenario)
+        scenario = begin(store, scenario, earlier)
         with open_writer(store.path):
             pass  # Optuna makes its tables, which would swell the log
         with write_ahead_log(store):

@@ -9,13 +9,14 @@ from autotune.catalog.outputs import OUTPUTS
 from autotune.tuning.model.running_time import observe_times
 from autotune.tuning.model.surrogate import Observations, Surrogate, fit
 from autotune.tuning.study.failures import failure_rates
-from autotune.tuning.study.history import DEFAULTS, Arm, History, group_means, ranks_within
+from autotune.tuning.study.history import DEFAULTS, ROW, Arm, History, group_means, ranks_within
 
 MAX_MODELLED = 200  # the most configurations in the surrogate, which keeps a race's cost flat
 MODELLED_RUNS = (400, 900)  # where it sees features, it holds a quarter of the runs, within these limits,
 FITTING, THOROUGH = 1.5, 3  # and so many times those to fit its hyperparameters, and to seek slopes
 FIRST_FIT = 24  # runs
 REFIT_GROWTH = 1.4
+OWN_ENOUGH = 600  # runs, from which on a study does without those that it inherited
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Ranker:
         self._prior = fit(arm.encoder, None, len(self._context.terms))
         self._fitted = 0, self._prior
         self._sloped: dict[tuple[int, int], np.ndarray] = {}  # points, by configuration and instance
+        self._inherited, self._inherited_points = _inherited(history, arm)
 
     def ranking(self, thorough: bool = False) -> Ranking:
         arm = self.arm
@@ -56,7 +58,7 @@ class Ranker:
             self._fitted = count, fit(arm.encoder, observed, len(self._context.terms))
         observations = self._observations(arm.count, self._fitted[1], THOROUGH if thorough else 1)
         surrogate = Surrogate(arm.encoder, observations, self._fitted[1])
-        numbers = np.unique(observations.configurations)
+        numbers = np.unique(observations.configurations[observations.configurations >= 0])
         points = [self.over_instances(number) for number in numbers]
         means, rates = surrogate.means(points, numbers), arm.failure_rates()[numbers]
         rows = np.lexsort((means.round(9), rates))
@@ -65,6 +67,8 @@ class Ranker:
     def point(self, configuration: int, instance: int) -> np.ndarray:
         """Where a configuration's settings lie on an instance."""
         arm = self.arm
+        if configuration < 0:
+            return self._inherited_points[~configuration]
         if configuration not in arm.slopes:
             return arm.points[configuration]
         if (key := (configuration, instance)) not in self._sloped:
@@ -89,25 +93,51 @@ class Ranker:
             blamed = failure_rates(arm.points, runs, arm.solver.deterministic)[runs["configuration"]] > 0
         runs["failed"] |= runs["crashed"] & blamed
         runs = runs[blamed | ~runs["failed"]]
-        scores = self._history.own_scores(arm, runs)
-        if setup.objective not in OUTPUTS:
-            scores = scores + _for_the_mean(scores, runs["configuration"])
+        own, always = len(runs), [DEFAULTS, arm.races[runs["race"].max()].incumbent]
+        runs, scores = self._scored(runs, self._inherited[: len(self._inherited) * (count < OWN_ENOUGH)])
         standard = standardised(scores, runs["instance"], temper=setup.objective in OUTPUTS)
-        always = [DEFAULTS, arm.races[runs["race"].max()].incumbent]
+        kept, configurations = np.ones(len(runs), bool), runs["configuration"][:own]
         if context.terms:
-            kept = _whole_races(runs, always, int(size * np.clip(count // 4, *MODELLED_RUNS)))
+            kept[:own] = _whole_races(runs[:own], always, int(size * np.clip(count // 4, *MODELLED_RUNS)))
         else:
-            kept = np.isin(runs["configuration"], modelled(runs["configuration"], standard, always))
+            kept[:own] = np.isin(configurations, modelled(configurations, standard[:own], always))
         runs = runs[kept]
-        keys = runs["configuration"] * len(context.kinds) + context.kinds[runs["instance"]]
+        instances = runs["instance"] % len(context.kinds)
+        keys = runs["configuration"] * len(context.kinds) + context.kinds[instances]
         _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
-        numbers, instances = runs["configuration"][first], runs["instance"][first]
+        numbers, instances = runs["configuration"][first], instances[first]
         settings = [self.point(*each) for each in zip(numbers.tolist(), instances.tolist(), strict=True)]
         points = np.hstack([settings, context.values[instances]])
         if setup.objective == "time":
             data = points, numbers, rows, runs, scores[kept]
             return observe_times(arm.encoder, hyperparameters, *data, setup.minimises_mean_time)
         return Observations.of(points, numbers, rows, runs["instance"], runs["race"], standard[kept])
+
+    def _scored(self, own: np.ndarray, inherited: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Both kinds of run, on one scale.
+
+        The inherited ones then get instances of their own, so that only their differences count: the
+        solver or the machine may have changed since.
+        """
+        runs, count = np.concatenate([own, inherited]), len(own)
+        runs["race"][count:] = 0  # as the least recent
+        scores = self._history.own_scores(self.arm, runs)
+        if self._history.setup.objective not in OUTPUTS:
+            scores[:count] += _for_the_mean(scores[:count], own["configuration"])
+        runs["race"][count:] = ~inherited["race"]
+        runs["instance"][count:] += len(self._history.instances)
+        return runs, scores
+
+
+def _inherited(history: History, arm: Arm) -> tuple[np.ndarray, np.ndarray]:
+    """Their rows, and the points of their configurations, whose numbers run from -1 down."""
+    runs = history.setup.inherited.get(arm.name, [])
+    rows = np.zeros(len(runs), ROW)
+    points, numbers = np.unique(arm.encoder.encode([run.params for run in runs]), axis=0, return_inverse=True)
+    rows["configuration"] = ~numbers.ravel()
+    for name in ("instance", "race", "values", "capped", "censored") if runs else ():
+        rows[name] = [getattr(run, name) for run in runs]
+    return rows, points
 
 
 def grown_count(runs: int, first: int, growth: float) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
@@ -9,20 +10,25 @@ from autotune.errors import InputError
 from autotune.execution.external.fingerprint import edits, fingerprint, mark_outputs
 from autotune.execution.external.function import end_idle_workers
 from autotune.text import counted, listed
-from autotune.tuning.study.database import StudyStore
-from autotune.tuning.study.history import Arm
+from autotune.tuning.study.database import StudyStore, read_history
+from autotune.tuning.study.history import Arm, History
+from autotune.tuning.study.inheritance import inheriting
 from autotune.tuning.study.scenario import Scenario
 from autotune.tuning.study.setup import Setup, StoredCard
 
 MAX_CONSECUTIVE_FAILURES = 24  # after which a study stops
 
 
-def begin(store: StudyStore, scenario: Scenario) -> Scenario:
-    """Store the setup. A study that names no solvers resumes with those that it had, whatever the default."""
+def begin(store: StudyStore, scenario: Scenario, earlier: Path | None = None) -> Scenario:
+    """Store the setup. A study that names no solvers resumes with those that it had, whatever the default.
+
+    A new one may inherit runs from the study in the `earlier` folder.
+    """
     folder, old = store.path.parent, store.history()
     end_idle_workers()  # they hold the code as it was when they started
     if not (old and old.count):
-        store.begin(Setup.of(scenario, folder))
+        setup, source = Setup.of(scenario, folder), earlier and read_history(earlier)
+        store.begin(inheriting(History(setup), source) if source else setup)
         return scenario
     scenario = scenario.as_recorded({each.fingerprint for each in old.setup.train})
     if not scenario.names_solvers:

@@ -51,6 +51,18 @@ class StoredCard:
 
 
 @dataclass(frozen=True)
+class InheritedRun:
+    """A run of the study that this one was started from."""
+
+    params: Params  # in this study's space
+    instance: int  # a place in this study's `instances`
+    race: int
+    values: list[float]
+    capped: bool
+    censored: bool
+
+
+@dataclass(frozen=True)
 class Setup:
     objective: str
     seed: int
@@ -65,6 +77,7 @@ class Setup:
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
     budget_places: list[int] = field(default_factory=list)  # where each instance has one budget of its own
     traits: bool = False  # whether settings may follow the traits too
+    inherited: dict[str, list[InheritedRun]] = field(default_factory=dict)  # by solver
     running: bool = False  # from the start of `tune` until it has chosen the winners
 
     @property
@@ -148,6 +161,7 @@ class Setup:
             test=test,
             reading=reading,
             features=features,
+            inherited=old.inherited,
         )
 
 
