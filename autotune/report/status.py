@@ -24,7 +24,7 @@ def headline(study: StoredStudy) -> str:
 
 def findings(status: Status) -> dict[str, str]:
     settings = ", ".join(f"{name} = {spelled(value)}" for name, value in status.incumbent.items())
-    found = {"Incumbent": f"the defaults ({settings})" if status.defaults else settings}
+    found = {"Incumbent": f"the defaults ({settings or 'no parameters'})" if status.defaults else settings}
     if status.varying:
         found["Varying"] = "; ".join(f"{name} with {listed(each)}" for name, each in status.varying.items())
     if status.confidence is not None:

@@ -131,17 +131,19 @@ class Effects:
     def _averaged(self, places: dict[str, np.ndarray]) -> list[np.ndarray]:
         """For each combination of places, the same samples of the rest: those that leave these active."""
         columns, snap = [self._columns[name] for name in places], self._encoder.snap
-        active = (snap(self._points) != snap(self._with(columns, 1 - self._points[:, columns])))[:, columns]
+        mirrored = self._points.copy()
+        mirrored[:, columns] = 1 - mirrored[:, columns]
+        active = (self._snapped != snap(mirrored))[:, columns]
         rows = np.argsort(-active.sum(axis=1), kind="stable")[:AVERAGED]
-        return [
-            np.hstack([snap(self._with(columns, np.array(each))[rows]), self._features[rows]])
-            for each in product(*places.values())
-        ]
+        combined = list(product(*places.values()))
+        points = np.tile(self._points[rows], (len(combined), 1))
+        points[:, columns] = np.repeat(combined, AVERAGED, axis=0)
+        features = np.tile(self._features[rows], (len(combined), 1))
+        return np.split(np.hstack([snap(points), features]), len(combined))
 
-    def _with(self, columns: list[int], places: np.ndarray) -> np.ndarray:
-        points = self._points.copy()
-        points[:, columns] = places
-        return points
+    @cached_property
+    def _snapped(self) -> np.ndarray:
+        return self._encoder.snap(self._points)
 
     def _centred(self, sets: list[np.ndarray]) -> np.ndarray:
         means = self._surrogate.expect(np.vstack(sets)).reshape(len(sets), -1).mean(axis=1)
