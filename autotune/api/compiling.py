@@ -12,7 +12,7 @@ from autotune.catalog.lookup import built_in_names, find_card
 from autotune.formats.loading import load
 from autotune.problem.instance import Instance
 
-ITERATIONS, DRAWS = 20_000, 8
+ITERATIONS, DRAWS = 10_000, 6
 N, M = 300, 20
 # Largest distances that give max-sum's weights and their sums each pair of widths. None is for doubles.
 SCALES = 10, 250, 300, 60_000, 10**6, 10**9, None
@@ -38,8 +38,12 @@ def _inputs(card: Card, rng: np.random.Generator) -> Iterator[Any]:
     if "coordinates" in card.supports:
         yield rng.random((N, 2))
     if {"lazy", "graph"} & set(card.supports) and "max-sum" in card.objectives:
-        edges = sparse.triu(sparse.random(8_000, 8_000, 1e-3, rng=rng), 1)
-        yield from (edges.sign(), edges)
+        yield from _graphs(rng)
+
+
+def _graphs(rng: np.random.Generator) -> list[Any]:
+    edges = sparse.triu(sparse.random(8_000, 8_000, 1e-3, rng=rng), 1)
+    return [edges.sign(), edges]
 
 
 def _search(card: Card, instance: Instance, rng: np.random.Generator) -> None:
@@ -49,7 +53,9 @@ def _search(card: Card, instance: Instance, rng: np.random.Generator) -> None:
         return
     for params in {}, *(card.space.draw(rng) for _ in range(DRAWS)):
         for more in ({}, quota) if "quota" in card.supports else ({},):
-            solve(instance, solver=card.name, params=params, iterations=ITERATIONS, time=0.05, **more)
+            solve(
+                instance, solver=card.name, paper=True, params=params, iterations=ITERATIONS, time=0.1, **more
+            )
 
 
 def _around_solvers(rng: np.random.Generator) -> None:
@@ -60,6 +66,8 @@ def _around_solvers(rng: np.random.Generator) -> None:
                 solve(points, M, objective)
                 solve(points, M, objective, iterations=ITERATIONS)
             solve(points, apart=0.5, iterations=ITERATIONS)
+    for graph in _graphs(rng):
+        solve(graph, M, iterations=ITERATIONS)
     matrix = load(rng.random((1_200, 3)), M).matrix
     solve(matrix, M)
     solve(matrix[:N, :N], apart=0.3, iterations=10 * ITERATIONS)

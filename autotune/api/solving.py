@@ -229,7 +229,7 @@ def _directly(
         return EXACT, exact
     small = shipped and is_small(rest.instance, budget, options)
     outcome = solve_small(rest.instance, budget, seed, options) if small else None
-    return outcome and (SMALL, in_whole_terms(rest, outcome))
+    return None if outcome is None else (SMALL, in_whole_terms(rest, outcome))
 
 
 def _finish(

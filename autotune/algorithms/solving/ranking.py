@@ -28,7 +28,8 @@ def ranked(instance: Instance, indices: list[int], limits: Constraints, seconds:
     scores = Remainder(
         instance, Constraints(items[:0], limits.existing, items, 0, bonus=limits.bonus)
     ).scores.copy()
-    included, left, order = np.isin(items, limits.forced), np.ones(len(items), np.bool_), []
+    included, left = np.isin(items, limits.forced), np.ones(len(items), np.bool_)
+    order: list[int] = []
     for _ in range(min(len(items), int(seconds * 1e9 / (ROW_COST + cost)) + 2)):
         candidates = left & included if len(order) < len(limits.forced) else left
         merits = scores if order or len(limits.existing) else _as_first(row, scores, combine, candidates)
