@@ -7,7 +7,7 @@ from contextlib import redirect_stdout
 import numpy as np
 from max_div import DiversityMetric, MaxDivProblem, MaxDivSolverBuilder, seconds
 
-METRICS = {"max-sum": DiversityMetric.MEAN_PAIRWISE_DISTANCE, "max-min": DiversityMetric.MIN_SEPARATION}
+METRICS = {"max-sum": DiversityMetric.mean_pairwise_distance(), "max-min": DiversityMetric.min_separation()}
 
 for line in sys.stdin:
     path, m, objective, limit, seed = json.loads(line)
