@@ -25,7 +25,7 @@ from autotune.selection.candidate import Candidate
 from autotune.selection.choose import Query, can_run
 from autotune.selection.features import Features, describe
 
-PROBE_SHARE = 0.2  # of the budget
+PROBE_SHARE = 0.7  # of the budget
 
 
 @dataclass(frozen=True)

@@ -175,7 +175,9 @@ class Tuner:
     def _save(self) -> tuple[Portfolio, dict[Arm, int]]:
         history = self.history
         winners = {
-            arm: final.winner(history, arm, ranker.ranking(thorough=bool(final.final_races(arm))))
+            arm: final.winner(
+                history, arm, ranker.ranking(thorough=bool(final.final_races(arm))), self._start(arm)
+            )
             for arm, ranker in self._rankers.items()
             if not arm.runs["failed"].all()
         }
@@ -188,6 +190,9 @@ class Tuner:
         portfolio.save(self._store.path.with_name(FILE))
         self._saved = history.count
         return portfolio, winners
+
+    def _start(self, arm: Arm) -> list[int]:
+        return racing.first_start(arm, self._warm[arm])
 
     def _phases(self, executor: Executor, stopping: Stopping) -> Iterator[StoredRun]:
         history = self.history
@@ -241,7 +246,7 @@ class Tuner:
                 continue
             room = budget.room(arm := ranker.arm)
             share = room // (1 if budget.equal else len(history.arms))
-            race = final.next_round(history, ranker, room, share) if room else None
+            race = final.next_round(history, ranker, room, share, self._start(arm)) if room else None
             if not (race and race.entrants):
                 racing_on.remove(ranker)
                 continue

@@ -1,11 +1,11 @@
 """Ranking an arm's configurations by the surrogate's estimate of their mean scores over the instances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
-from autotune.catalog.outputs import OUTPUTS
 from autotune.tuning.model.running_time import observe_times
 from autotune.tuning.model.surrogate import Observations, Surrogate, fit
 from autotune.tuning.study.failures import failure_rates
@@ -17,6 +17,10 @@ FITTING, THOROUGH = 1.5, 3  # and so many times those to fit its hyperparameters
 FIRST_FIT = 24  # runs
 REFIT_GROWTH = 1.4
 OWN_ENOUGH = 600  # runs, from which on a study does without those that it inherited
+BAD_RUN = 1.2  # in score
+NEIGHBOURHOOD = 0.2  # the distance in the unit cube within which settings share their risk
+RISK_WEIGHT, MOST_RISK = 10.0, 0.4
+MOST_LEAST_NOISE = 0.5
 
 
 @dataclass(frozen=True)
@@ -95,13 +99,13 @@ class Ranker:
         runs = runs[blamed | ~runs["failed"]]
         own, always = len(runs), [DEFAULTS, arm.races[runs["race"].max()].incumbent]
         runs, scores = self._scored(runs, self._inherited[: len(self._inherited) * (count < OWN_ENOUGH)])
-        standard = standardised(scores, runs["instance"], temper=setup.objective in OUTPUTS)
+        standard = standardised(scores, runs["instance"])
         kept, configurations = np.ones(len(runs), bool), runs["configuration"][:own]
         if context.terms:
             kept[:own] = _whole_races(runs[:own], always, int(size * np.clip(count // 4, *MODELLED_RUNS)))
         else:
             kept[:own] = np.isin(configurations, modelled(configurations, standard[:own], always))
-        runs = runs[kept]
+        ranks, runs = ranks_within(scores.round(3), runs["instance"])[kept] - 0.5, runs[kept]
         instances = runs["instance"] % len(context.kinds)
         keys = runs["configuration"] * len(context.kinds) + context.kinds[instances]
         _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
@@ -111,7 +115,14 @@ class Ranker:
         if setup.objective == "time":
             data = points, numbers, rows, runs, scores[kept]
             return observe_times(arm.encoder, hyperparameters, *data, setup.minimises_mean_time)
-        return Observations.of(points, numbers, rows, runs["instance"], runs["race"], standard[kept])
+        if setup.objective == "cost":
+            return Observations.of(points, numbers, rows, runs["instance"], runs["race"], standard[kept])
+        # Shortfalls have heavy tails and many ties. On held-out races, this mix predicts them best.
+        mixed = (standard[kept] + ranks / max(ranks.std(), 1e-3)) / 2
+        places = arm.encoder.coordinates(points[:, : len(arm.encoder.axes)])
+        mixed += RISK_WEIGHT * _risk(scores[kept], places, rows)
+        observed = Observations.of(points, numbers, rows, runs["instance"], runs["race"], mixed)
+        return replace(observed, least_noise=min(_tied_share(runs), MOST_LEAST_NOISE))
 
     def _scored(self, own: np.ndarray, inherited: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Both kinds of run, on one scale.
@@ -122,8 +133,6 @@ class Ranker:
         runs, count = np.concatenate([own, inherited]), len(own)
         runs["race"][count:] = 0  # as the least recent
         scores = self._history.own_scores(self.arm, runs)
-        if self._history.setup.objective not in OUTPUTS:
-            scores[:count] += _for_the_mean(scores[:count], own["configuration"])
         runs["race"][count:] = ~inherited["race"]
         runs["instance"][count:] += len(self._history.instances)
         return runs, scores
@@ -148,29 +157,40 @@ def grown_count(runs: int, first: int, growth: float) -> int:
     return count
 
 
-def standardised(scores: np.ndarray, instances: np.ndarray, temper: bool = True) -> np.ndarray:
-    """Scores on a standard scale, with the very bad ones drawn in, unless the score has done that."""
+def standardised(scores: np.ndarray, instances: np.ndarray) -> np.ndarray:
+    """Scores on a standard scale, with the very bad ones drawn in: how bad they are is of no interest."""
     middle = abs(ranks_within(scores, instances) - 0.5)
     nearest = np.full(instances.max() + 1, np.inf)
     np.minimum.at(nearest, instances, middle)
     central = middle <= nearest[instances] + 1e-9
     excess = scores - group_means(scores[central], instances[central])[instances]
     excess /= max(1.5 * float(np.median(abs(excess))), 0.3 * float(excess.std()), 1e-9)
-    tempered = np.where(temper & (excess > 1), 1 + np.log(np.maximum(excess, 1)), excess)
+    tempered = np.where(excess > 1, 1 + np.log(np.maximum(excess, 1)), excess)
     return tempered / max(float(tempered.std()), 1e-3)
 
 
-def _for_the_mean(scores: np.ndarray, configurations: np.ndarray) -> np.ndarray:
-    """By how much more than usual a configuration's mean shortfall exceeds what its mean score suggests.
+def _risk(scores: np.ndarray, places: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """What settings near each run's lose in rare bad runs, as far as that is surely more than elsewhere.
 
-    It is large for one that sometimes loses much, and 0 for one with a single run.
+    Ranks would favour settings that often win a little and sometimes lose much. A run is bad by how far it
+    falls behind the upper quartile of its neighbours, so settings that are always poor have no risk.
     """
-    means, excess = (group_means(each, configurations) for each in (scores, np.expm1(scores)))
-    gaps, known = (
-        (np.log1p(excess) - means)[configurations],
-        1 - 1 / np.bincount(configurations)[configurations],
-    )
-    return gaps - known * gaps.sum() / max(known.sum(), 1)
+    near = np.exp(-cdist(places, places, "sqeuclidean") / (2 * NEIGHBOURHOOD**2))[:, rows]
+    order, counts = np.argsort(scores), near.sum(axis=1)
+    usual = scores[order][(np.cumsum(near[:, order], axis=1) >= 0.7 * counts[:, None]).argmax(axis=1)]
+    bad = (scores > usual[rows] + BAD_RUN).astype(float)
+    share, overall = near @ bad / counts, bad.mean()
+    error = np.sqrt(overall * (near**2).sum(axis=1)) / counts
+    loss = near @ (bad * (scores - usual[rows])) / np.maximum(near @ bad, 1e-9)
+    return np.minimum(np.maximum(share - error, 0) * loss, MOST_RISK)[rows]
+
+
+def _tied_share(runs: np.ndarray) -> float:
+    """Runs that end at their race's best value look noiseless, though on harder instances they are not."""
+    values, races = runs["values"][:, -1], np.unique(runs["race"], return_inverse=True)[1]
+    best = np.full(races.max() + 1, -np.inf)
+    np.maximum.at(best, races, values)
+    return float(((values == best[races]).sum() - len(best)) / len(runs))
 
 
 def modelled(configurations: np.ndarray, scores: np.ndarray, always: list[int]) -> np.ndarray:

@@ -36,7 +36,8 @@ def best_slopes(
 ) -> tuple[Params, Slopes] | None:
     """Parameter by parameter, from a point for each of the context's sample. None if no setting varies.
 
-    The `given` lines, by which those points may differ, stay unless others are surely better. It raises
+    With `given` slopes, each parameter stays as it is at those points, unless a change is surely better.
+    It raises
     Forbidden if the space rules out the middle of the result.
     """
     points, features = start.copy(), context.values[context.sample]
@@ -70,8 +71,8 @@ def best_slopes(
         )
         if (sloped := _with_terms(line, best, len(context.terms), most)).lines:
             best = sloped if surely_better(column, sloped, best) else best
-        if kept := _lines_of(axis, given):
-            old = _Fit(_loss(table, grid, start[:, column]), start[:, column], kept)
+        if given:
+            old = _Fit(_loss(table, grid, start[:, column]), start[:, column], _lines_of(axis, given))
             best = best if surely_better(column, best, old) else old
         points[:, column], lines[axis.name] = best.places, best.lines
     if not any(lines.values()):

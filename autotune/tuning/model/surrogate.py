@@ -36,6 +36,7 @@ class Observations:
     errors: np.ndarray  # a covariance, in units of the noise's variance
     residual: float  # the sum of squares that the estimates leave unexplained
     freedom: int
+    least_noise: float = 0.0  # of the variance that is fitted
 
     @classmethod
     def of(
@@ -198,6 +199,8 @@ def fit(encoder: UnitEncoder, observations: Observations | None, features: int =
 
     limits = {"maxfun": FIT_STEPS, "ftol": 1e-4}
     bounds = [(-3.5, 3.5)] * len(centre)
+    if observations.least_noise > 0:
+        bounds[0] = max(-3.5, (np.log(observations.least_noise) - centre[0]) / spread[0]), 3.5
     best = minimize(loss, np.zeros_like(centre), jac=True, method="L-BFGS-B", bounds=bounds, options=limits)
     return centre + spread * best.x
 

@@ -1,13 +1,14 @@
 """The final race: the best configurations and the defaults on fresh seeds, and who wins it."""
 
+from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
 from scipy.special import stdtrit
 
+from autotune.catalog.outputs import OUTPUTS
 from autotune.tuning.model.ranking import Ranker, Ranking
 from autotune.tuning.race.racing import (
-    INITIAL_RACES,
     MIN_DEFAULTS_PROBABILITY,
     MIN_WIN_PROBABILITY,
     decisive_instances,
@@ -24,6 +25,7 @@ CONFIDENCE_WITH_SIGNAL = (
     0.7  # what is enough for a finalist that is ahead on fresh seeds, where parameters plainly matter
 )
 SLOPES_CONFIDENCE = 0.9  # with which slopes must beat the best fixed settings, on fresh seeds alone
+START_CONFIDENCE = 0.8  # and with which any must beat a warm start
 SURE = 0.995  # where the surrogate is so sure that they do, less is enough
 MIN_SIGNAL = 5.0  # noise alone stays below this
 MIN_DEFAULTS_ROUNDS = 4  # of running time, after which defaults that lost them all leave
@@ -34,10 +36,11 @@ def final_races(arm: Arm) -> list[Race]:
     return list(takewhile(lambda race: race.final, reversed(arm.races)))[::-1]
 
 
-def next_round(history: History, ranker: Ranker, room: int, share: int) -> Race:
+def next_round(history: History, ranker: Ranker, room: int, share: int, start: list[int]) -> Race:
     """One more instance and seed for the finalists. Those that fall clearly behind drop out.
 
-    The round has `room` runs at most, and the arm's whole final race about `share`.
+    The round has `room` runs at most, and the arm's whole final race about `share`. The `start` of a warm study
+    runs on like the defaults, since the winner must beat it too.
     """
     arm = ranker.arm
     rounds = final_races(arm)
@@ -46,6 +49,9 @@ def next_round(history: History, ranker: Ranker, room: int, share: int) -> Race:
     if rounds:
         places = np.flatnonzero(np.isin(ranking.order, rounds[-1].entrants))
         alive = ranking.order[places[ranking.chances(places, places[0]) > MIN_WIN_PROBABILITY]].tolist()
+        if history.setup.objective not in OUTPUTS:  # one run of a solver for those says little
+            ahead = leads(arm, history.losses(arm)[0], int(ranking.order[places[0]]))
+            alive += [k for k in rounds[-1].entrants if k != DEFAULTS and k in ahead and _undecided(ahead[k])]
         finalists = [each for each in alive if each in reliable] or reliable[:1]
         others = [each for each in reliable if each in rounds[-1].entrants]
     else:
@@ -53,10 +59,14 @@ def next_round(history: History, ranker: Ranker, room: int, share: int) -> Race:
         if share < SMALL_FINAL:  # the slopes that were found at different times are much alike
             sloped = [each for each in finalists if each in arm.slopes]
             finalists = [each for each in finalists if each not in sloped[1:]]
-        finalists += _sloped_rivals(arm, ranking, reliable)
+        finalists += _sloped_rival(arm, ranking, reliable)
         others = reliable
     if any(each in arm.slopes for each in finalists):  # they are judged against the best fixed settings
         finalists += [each for each in others if each not in arm.slopes][:1]
+    start = [
+        each for each in start if not arm.failure_rates()[each] and _runs_on(history, arm, each, finalists[0])
+    ]
+    finalists += start
     entrants = [*finalists[:1], *[DEFAULTS] * _defaults_run_on(history, arm, finalists[0]), *finalists]
     stage = 1 + sum(not race.final for each in history.arms for race in each.races)
     instance, seed = draw(history, stage, len(rounds))
@@ -65,12 +75,20 @@ def next_round(history: History, ranker: Ranker, room: int, share: int) -> Race:
     return Race(len(arm.races), True, instance, seed, entrants, ranking.incumbent, history.count)
 
 
-def _sloped_rivals(arm: Arm, ranking: Ranking, reliable: list[int]) -> list[int]:
-    """The best configuration with slopes, and the best start with slopes, unless they plainly cannot win."""
-    sloped = [each for each in reliable if each in arm.slopes]
-    opening = {each for race in arm.races[:INITIAL_RACES] for each in race.entrants}
-    places = np.flatnonzero(np.isin(ranking.order, sloped[:1] + [k for k in sloped if k in opening][:1]))
+def _sloped_rival(arm: Arm, ranking: Ranking, reliable: list[int]) -> list[int]:
+    """The best configuration with slopes, unless it plainly cannot win."""
+    places = np.flatnonzero(np.isin(ranking.order, [each for each in reliable if each in arm.slopes][:1]))
     return ranking.order[places[ranking.chances(places, 0) > MIN_DEFAULTS_PROBABILITY]].tolist()
+
+
+def _undecided(lead: np.ndarray) -> bool:
+    """Whether the fresh seeds do not show a finalist to be behind. Runs that all tie show nothing better."""
+    return len(lead) < MIN_DEFAULTS_ROUNDS or (lead.any() and not _significant(-lead, CONFIDENCE_WITH_SIGNAL))
+
+
+def _runs_on(history: History, arm: Arm, start: int, leader: int) -> bool:
+    lead = leads(arm, history.losses(arm)[0], start).get(leader, np.zeros(0))
+    return not (len(lead) >= MIN_DEFAULTS_ROUNDS and _significant(lead, SURE))
 
 
 def _defaults_run_on(history: History, arm: Arm, leader: int) -> bool:
@@ -106,10 +124,22 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
     return max(sorted(range(count), key=lambda each: (each - drawn) % count), key=novelty)
 
 
-def winner(history: History, arm: Arm, ranking: Ranking) -> int:
-    """The best fixed settings, unless some with slopes beat them on the fresh seeds."""
+def winner(history: History, arm: Arm, ranking: Ranking, start: Sequence[int] = ()) -> int:
+    """A warm study's `start` stays if it beats the defaults, unless the fresh seeds put another ahead."""
     if arm.solver.deterministic and (best := _best_on_all(history, arm)) is not None:
         return best
+    best, losses = _found(history, arm, ranking), history.losses(arm)[0]
+    for each in (k for k in start if k != best and not arm.failure_rates()[k]):
+        own, other = leads(arm, losses).get(each), leads(arm, losses, each).get(best)
+        if own is not None and other is not None and own.mean() > 0:
+            worthy = best != DEFAULTS or _significant(own, CONFIDENCE_WITH_SIGNAL)
+            if worthy and not _significant(other, START_CONFIDENCE):
+                return each
+    return best
+
+
+def _found(history: History, arm: Arm, ranking: Ranking) -> int:
+    """The best fixed settings, unless some with slopes beat them on the fresh seeds."""
     fixed = _fixed_winner(history, arm, ranking)
     ahead, rates = leads(arm, history.losses(arm)[0], fixed), arm.failure_rates()
     order = ranking.order.tolist()

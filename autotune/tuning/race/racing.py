@@ -39,14 +39,14 @@ def next_race(
     size = min(max(MIN_SIZE, arm.count // RUNS_PER_ENTRANT), MAX_SIZE, room)
     rng = np.random.default_rng([history.setup.seed, number, *arm.name.encode()])
     ranking = ranker.ranking() if arm.count else None
-    elites = _elites(ranking, size) if ranking else [DEFAULTS]
+    elites = _elites(ranking, size, [DEFAULTS, *first_start(arm, warm)]) if ranking else [DEFAULTS]
     enqueued = list(trials.enqueued().items())[: max(1, size - 1)]
     places = size - len(enqueued)
     if number < INITIAL_RACES or not ranking:
         elites = list(dict.fromkeys([DEFAULTS, *elites[:1]]))
         added = [(each.params, each.slopes) for each in warm]
     else:
-        added = _controls(arm, rng) + _with_slopes(history, ranker)
+        added = _controls(arm, rng) + _with_slopes(history, ranker, warm)
     for configuration in added:
         if len(elites) < places and (entrant := arm.number(*configuration)) not in elites:
             elites.append(entrant)
@@ -66,6 +66,12 @@ def next_race(
     incumbent = ranking.incumbent if ranking else DEFAULTS
     seed = seed_for(history, arm, instance, seed)
     return Race(number, False, instance, seed, unrun(arm, instance, entrants), incumbent, history.count)
+
+
+def first_start(arm: Arm, warm: list[WarmStart]) -> list[int]:
+    """What the warm start's portfolio would run, if that has raced and is not the defaults."""
+    numbers = (arm.find(each.params, each.slopes) for each in warm[:1])
+    return [each for each in numbers if each and arm.instances_of(each)]
 
 
 def _challengers(
@@ -88,7 +94,7 @@ def _controls(arm: Arm, rng: np.random.Generator) -> list[Configuration]:
     return [(arm.defaults, None), (arm.space.draw(rng), None)] if unexplained.sum() > 1 else []
 
 
-def _with_slopes(history: History, ranker: Ranker) -> list[Configuration]:
+def _with_slopes(history: History, ranker: Ranker, warm: list[WarmStart]) -> list[Configuration]:
     """Now and then: the slopes that the surrogate expects most of, and the same settings without them."""
     arm, context = ranker.arm, history.context
     before = arm.planned - len(arm.races[-1].entrants)
@@ -96,13 +102,14 @@ def _with_slopes(history: History, ranker: Ranker) -> list[Configuration]:
     if not (due and context.terms and arm.space.parameters):
         return []
     ranking = ranker.ranking(thorough=True)
-    # A start's slopes may know what these runs cannot show. Our own earlier ones know no more than the runs.
-    given = {each for race in arm.races[:INITIAL_RACES] for each in race.entrants if each in arm.slopes}
-    leader = next(each for each in ranking.order.tolist() if each in given or each not in arm.slopes)
-    origin = leader if leader in given else ranking.incumbent
+    # A start's slopes may know what these runs cannot show, so every other proposal is a change of those.
+    given = [each for each in first_start(arm, warm) if each in arm.slopes and len(arm.slopes) % 2]
+    origin = given[0] if given else ranking.incumbent
     start = np.array([ranker.point(origin, instance) for instance in context.sample])
     with suppress(Forbidden):
-        if found := best_slopes(arm.encoder, ranking.surrogate, context, start, arm.slopes.get(leader)):
+        if found := best_slopes(
+            arm.encoder, ranking.surrogate, context, start, arm.slopes[origin] if given else None
+        ):
             return [found, (found[0], None)]
     return []
 
@@ -189,11 +196,11 @@ def next_arm(history: History, arms: list[Arm], equal: bool) -> Arm:
     return arms[int(np.argmin([arm.planned for arm in arms] / shares))]
 
 
-def _elites(ranking: Ranking, size: int) -> list[int]:
-    """The incumbent, the runners-up that may yet beat it, and the defaults until they plainly cannot."""
+def _elites(ranking: Ranking, size: int, baselines: list[int]) -> list[int]:
+    """The incumbent, the runners-up that may yet beat it, and the baselines until they plainly cannot."""
     runners_up = np.arange(1, min(len(ranking.order), int(size * ELITE_FRACTION)))
-    places = np.append(runners_up, np.flatnonzero(ranking.order == DEFAULTS))
-    least = np.where(ranking.order[places] == DEFAULTS, MIN_DEFAULTS_PROBABILITY, MIN_WIN_PROBABILITY)
+    places = np.append(runners_up, np.flatnonzero(np.isin(ranking.order, baselines)))
+    least = np.where(np.isin(ranking.order[places], baselines), MIN_DEFAULTS_PROBABILITY, MIN_WIN_PROBABILITY)
     alive = ranking.chances(places, 0) > least
     alive &= ranking.failure_rates[places] <= ranking.failure_rates[0]
     return list(dict.fromkeys([ranking.incumbent, *ranking.order[places[alive]].tolist()]))[:size]

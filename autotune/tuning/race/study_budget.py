@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from autotune.tuning.study.history import Arm, History
 
 FINAL_RUN_SHARE = 0.1  # of a study's runs
+SLOPES_RUN_SHARE = 0.2  # where it also judges slopes
 MAX_FINAL_RUN_SHARE = 0.25  # the most that a small study spends on it
 MIN_FINAL_RUNS = 24  # runs for each arm, where the study can afford them
 FINAL_TIME_SHARE = 0.15  # of a study's seconds; larger, since no finalist is capped
 UNLIMITED = 2**62
 
 
-def reserve(runs: int, arms: int) -> int:
+def reserve(runs: int, arms: int, share: float = FINAL_RUN_SHARE) -> int:
     """The runs that are kept for the final race. Too few to compare anything are not kept."""
-    kept = int(max(FINAL_RUN_SHARE * runs, min(MAX_FINAL_RUN_SHARE * runs, MIN_FINAL_RUNS * arms)))
+    kept = int(max(share * runs, min(MAX_FINAL_RUN_SHARE * runs, MIN_FINAL_RUNS * arms)))
     return kept if kept >= 2 * arms else 0
 
 
@@ -47,7 +48,8 @@ class StudyBudget:
         if self.runs is None:
             return UNLIMITED
         arms = len(self.history.arms)
-        runs = self.runs - searching * reserve(self.runs, arms)
+        share = SLOPES_RUN_SHARE if self.history.context.terms else FINAL_RUN_SHARE
+        runs = self.runs - searching * reserve(self.runs, arms, share)
         room = runs - self.history.planned
         return min(room, runs // arms - arm.planned) if self.equal else room
 
