@@ -70,20 +70,20 @@ class Builder:
                 draw = cache(partial(Problem.draw, instances, plan.objective, first_seed=STUDY_SEEDS))
                 for study in (each for each in plan.studies if each.set == name):
                     print(f"{plan.objective}: the study {study.name}", file=sys.stderr)
-                    problems = self._training(study, draw, listed=bool(instances.listed))
+                    problems = self._training(study, draw, probe=bool(study.runs and instances.kinds))
                     winners[study.competes].append(self._winner(study, problems, warm))
         portfolio = self._with_selector(winners[True])
         runs = portfolio.runs + sum(each.runs for own in winners.values() for each in own)
         return replace(portfolio, runs=runs, members=(*portfolio.members, *winners[False]))
 
-    def _training(self, study: Study, draw: Callable[[int], Problem], listed: bool) -> list[Problem]:
+    def _training(self, study: Study, draw: Callable[[int], Problem], probe: bool) -> list[Problem]:
         """Those of a set that suit the solver. Few are easy, since on those all settings end alike."""
         chosen, easy = list[Problem](), 0
         for number in range(MAX_DRAWS * study.instances):
             first = self._typed(study, (*study.starts, Start())[0], [problem := draw(number)])
             if not problem.suits(first):
                 continue
-            if not listed and problem.easy_value(first, self._store, self._executor) is not None:
+            if probe and problem.easy_value(first, self._store, self._executor) is not None:
                 easy += 1
                 if easy > EASY_SHARE * study.instances and number < MAX_DRAWS * study.instances / 10:
                     continue
@@ -95,6 +95,9 @@ class Builder:
         )
 
     def _winner(self, study: Study, problems: list[Problem], warm: list[Candidate]) -> Candidate:
+        if not study.runs:
+            ranges = trained_ranges([(each.features, each.budget) for each in problems])
+            return replace(self._typed(study, study.starts[0], problems), name=study.name, ranges=ranges)
         budgets, folder = sorted({each.budget for each in problems}), self._folder / study.name
         scenario = Scenario(
             cards=[find_card(study.solver)],

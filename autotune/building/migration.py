@@ -86,7 +86,7 @@ def earlier_results(folder: Path, objective: str) -> list[Candidate]:
         ranges = tuple(Range(each.term.feature, each.raw(-3), each.raw(3)) for each in RULE_INPUTS)
         found += [each.candidate(objective, ranges) for each in rules]
     if (folder / FILE).exists():
-        found += [each for each in open_portfolio(folder).members if not each.study]
+        found += [each for each in open_portfolio(folder).members if not each.study and each.time]
     return found
 
 

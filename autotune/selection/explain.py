@@ -31,7 +31,7 @@ def origin(candidate: Candidate) -> str:
         return f"It runs at its defaults, which nothing beat in {study}."
     if candidate.source == "preset":
         told = "Its settings were typed in, and " + (
-            f"won {study}." if candidate.study else "no study tuned them."
+            f"won {study}." if candidate.study else "won no study of this portfolio."
         )
     else:
         told = (

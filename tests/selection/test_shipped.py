@@ -40,10 +40,14 @@ both = pytest.mark.parametrize("objective", OBJECTIVES)
 
 
 @both
-def test_each_candidate_won_a_study_of_the_shipped_plan(objective):
+def test_each_candidate_is_from_the_shipped_plan(objective):
     plan, portfolio = read_plan(shipped("studies") / "shipped" / f"{objective}.toml"), open_portfolio(None)
-    won = {x.study: (x.solver, x.runs, bool(x.scores)) for x in portfolio.members if x.objective == objective}
-    assert won == {f"{objective}/{x.name}": (x.solver, x.runs, x.competes) for x in plan.studies}
+    own = [each for each in portfolio.members if each.objective == objective]
+    assert {x.name: (x.solver, x.study, x.runs, bool(x.scores)) for x in own} == {
+        x.name: (x.solver, f"{objective}/{x.name}" if x.runs else None, x.runs, x.competes)
+        for x in plan.studies
+    }
+    assert all(each.study or each.source == "preset" for each in own)
 
 
 @both
