@@ -39,8 +39,8 @@ def final_races(arm: Arm) -> list[Race]:
 def next_round(history: History, ranker: Ranker, room: int, share: int, start: list[int]) -> Race:
     """One more instance and seed for the finalists. Those that fall clearly behind drop out.
 
-    The round has `room` runs at most, and the arm's whole final race about `share`. The `start` of a warm study
-    runs on like the defaults, since the winner must beat it too.
+    The round has `room` runs at most, and the arm's whole final race about `share`. A warm study's
+    `start` runs on like the defaults, since the winner must beat it too.
     """
     arm = ranker.arm
     rounds = final_races(arm)
