@@ -110,7 +110,7 @@ def friedman(gaps: np.ndarray) -> float:
         return float(stats.friedmanchisquare(*untied.T).pvalue)
     return float(
         stats.permutation_test(
-            stats.rankdata(untied, axis=1).T,
+            tuple(stats.rankdata(untied, axis=1).T),
             # Shuffling a row leaves its ties as they are, so squared rank sums order outcomes as χ² does.
             lambda *ranks, axis: sum(np.square(each.sum(axis)) for each in ranks),
             alternative="greater",

@@ -92,7 +92,7 @@ def test_a_missing_default_is_the_middle_or_the_first_choice(card_of):
         (SUM + CALL + "defaults.haet = 1" + SPACE, 'Did you mean "heat"'),
         (SUM + CALL + 'space = "gone.toml"', "gone.toml: No such file"),
         (SUM + CALL + 'space = "gone.txt"', "gone.txt: No such file"),
-        (SUM + CALL + "format = 3", "Upgrade"),
+        (SUM + CALL + "format = 99", "Upgrade"),
         (SUM + CALL + 'published = ["haet"]' + SPACE, 'published holds .*Did you mean "heat"'),
         (SUM + CALL + 'published = ["heat"]' + SPACE, "has no default"),
         (SUM + 'search = "os:getcwd"', "use function"),
