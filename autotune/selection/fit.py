@@ -40,7 +40,7 @@ def fit_selector(rows: Sequence[Row], costs: np.ndarray, seed: int = 0, noisy: b
     robust = Selector(tuple(range(len(overall))), overall, table.ranges)
     if len(rows) < MIN_INSTANCES or not table.ranks.size or np.ptp(regrets, axis=0).max() == 0:
         return robust
-    leaf_size = int(math.sqrt(len(rows)) / 2.5) if noisy else 1 + len(rows) // MAX_LEAVES
+    leaf_size = int(math.sqrt(len(rows)) / 4.5) if noisy else 1 + len(rows) // MAX_LEAVES
     options = {"min_samples_leaf": max(1, leaf_size), "max_features": table.competing}
     *others, targets = _targets(regrets / regrets.mean(), noisy)
     bagged = RandomForestRegressor(TREES, oob_score=True, random_state=seed, **options)
