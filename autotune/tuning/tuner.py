@@ -96,7 +96,11 @@ class Tuner:
         ]
         self._options = scenario.options
         self._rankers = {arm: Ranker(history, arm) for arm in history.arms}
-        self._warm = {arm: warm_starts(warm, arm, history) for arm in history.arms}
+        # A solver's starts bear on its final race too, so they stay whatever portfolio it resumes with.
+        fresh = {arm.name: warm_starts(warm, arm, history) for arm in history.arms if not arm.count}
+        history.setup = replace(history.setup, warm=history.setup.warm | fresh)
+        store.update(history.setup)
+        self._warm = {arm: history.setup.warm.get(arm.name, []) for arm in history.arms}
         if history.count:
             sampler.reseed_rng()  # or it would repeat its first suggestions
         self._trials = {  # a sampler serves one Optuna study

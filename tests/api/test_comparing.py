@@ -262,7 +262,7 @@ def test_tuned_settings_that_differ_by_instance_are_run_shown_and_ablated(study,
         return card, card.paper | {"population": 2, "tenure": next(tenures)}
 
     tenures = iter([3, 5, 9])
-    monkeypatch.setattr("autotune.comparison.selecting.Query.ask", by_size)
+    monkeypatch.setattr("autotune.comparison.selecting.InstanceQuery.ask", by_size)
     comparison = compare(study, seeds=1)
     assert sorted(comparison.ablation.change) == ["paper", "population = 2", "tenure = 3 to 9"]
     for instance, tenure in zip(TEST, [3, 5, 9], strict=True):
@@ -318,7 +318,7 @@ def test_a_users_card_is_an_entry(undrawn, tmp_path):
         ("--entry tabu --objective maxsum a.txt --out o", "maxsum"),
         ("--entry a.txt a.txt --out o", "portfolio"),
         ("--entry tabu --ablation 2 a.txt --out o", "--ablation"),
-        ("--entry tabu a.txt --out a.txt", "Give --out a folder"),
+        ("--entry tabu a.txt --out a.txt", "Give a folder"),
         ("--entry tabu --redraw --out o", "Leave out entry"),
         ("--redraw", "Name its folder"),
     ],

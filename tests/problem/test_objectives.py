@@ -17,6 +17,7 @@ from autotune.problem.distances import pair_distances, subset_pairs
 
 class MaxMedian:
     name, solvers = "max-median", ()
+    combine, empty = np.add, 0.0
     def value(self, distances, items): return float(np.median(np.hstack([*pair_distances(distances, items)])))
     def values(self, matrix, subsets): return np.median(subset_pairs(matrix, subsets), axis=0)
     def mean_value(self, distances, m): return None

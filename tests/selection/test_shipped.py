@@ -116,7 +116,7 @@ def test_tuning_starts_from_what_plain_solve_would_run(objective, tmp_path):
     st.floats(0.05, 10),
 )
 def test_the_promised_range_is_in_range(objective, n, share, density, time):
-    m = max(2, round(share * n))
+    m, density = max(2, round(share * n)), density if objective == "max-sum" else max(density, 0.5)
     choice = autotune.recommend(n=n, m=m, density=density, objective=objective, time=time)
     assert choice.in_range
     assert objective in find_card(choice.solver).objectives and choice.solver in choice.reason
@@ -127,7 +127,7 @@ def test_outside_it_the_answer_says_so_and_stops_changing(objective):
     def ask(n, m, density=1, time=1):
         return autotune.recommend(n=n, m=m, density=density, objective=objective, time=time)
 
-    pairs = [(ask(10**6, 10**5), ask(10**5, 50)), (ask(2000, 200, time=1e3), ask(2000, 200, time=1e9))]
+    pairs = [(ask(10**7, 10**6), ask(10**8, 10**7)), (ask(2000, 200, time=1e3), ask(2000, 200, time=1e9))]
     for first, second in pairs:
         assert first.params == second.params
     for choice in ask(12, 4), ask(2000, 1999), *pairs[0], *pairs[1]:

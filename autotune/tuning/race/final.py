@@ -83,7 +83,9 @@ def _sloped_rival(arm: Arm, ranking: Ranking, reliable: list[int]) -> list[int]:
 
 def _undecided(lead: np.ndarray) -> bool:
     """Whether the fresh seeds do not show a finalist to be behind. Runs that all tie show nothing better."""
-    return len(lead) < MIN_DEFAULTS_ROUNDS or (lead.any() and not _significant(-lead, CONFIDENCE_WITH_SIGNAL))
+    if len(lead) < MIN_DEFAULTS_ROUNDS:
+        return True
+    return bool(lead.any()) and not _significant(-lead, CONFIDENCE_WITH_SIGNAL)
 
 
 def _runs_on(history: History, arm: Arm, start: int, leader: int) -> bool:

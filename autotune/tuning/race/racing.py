@@ -13,8 +13,8 @@ from autotune.tuning.model.ranking import Ranker, Ranking, grown_count
 from autotune.tuning.model.sampler import racing
 from autotune.tuning.model.slope_search import best_slopes
 from autotune.tuning.race.trials import Trials
-from autotune.tuning.race.warm_start import WarmStart
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_means
+from autotune.tuning.study.setup import WarmStart
 
 MIN_SIZE = 10  # entrants in a race, until a study is long
 RUNS_PER_ENTRANT = 60  # an arm's runs for each entrant, after that

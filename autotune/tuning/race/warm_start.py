@@ -1,23 +1,16 @@
 """What a portfolio knows of a solver, as the settings that enter a study's opening races."""
 
 from contextlib import suppress
-from typing import NamedTuple
 
-from autotune.catalog.space import Params
 from autotune.errors import InputError
 from autotune.selection.candidate import Candidate
 from autotune.selection.features import middle_of
 from autotune.selection.portfolio import Portfolio
 from autotune.selection.slopes import Slopes
 from autotune.tuning.study.history import Arm, History
+from autotune.tuning.study.setup import WarmStart
 
 MAX_WARM_STARTS = 4  # for each arm
-
-
-class WarmStart(NamedTuple):
-    params: Params
-    slopes: Slopes | None
-    typed: bool  # whether no study ever tuned it
 
 
 def warm_starts(portfolio: Portfolio, arm: Arm, history: History) -> list[WarmStart]:

@@ -17,6 +17,7 @@ from autotune.errors import InputError
 from autotune.execution.external.fingerprint import fingerprint
 from autotune.problem.instance import Instance
 from autotune.selection.features import Features, Row, describe
+from autotune.selection.slopes import Slopes
 from autotune.tuning.study.scenario import Scenario
 
 
@@ -63,6 +64,13 @@ class InheritedRun:
 
 
 @dataclass(frozen=True)
+class WarmStart:
+    params: Params
+    slopes: Slopes | None
+    typed: bool  # whether no study ever tuned it
+
+
+@dataclass(frozen=True)
 class Setup:
     objective: str
     seed: int
@@ -79,6 +87,7 @@ class Setup:
     traits: bool = False  # whether settings may follow the traits too
     inherited: dict[str, list[InheritedRun]] = field(default_factory=dict)  # by solver
     running: bool = False  # from the start of `tune` until it has chosen the winners
+    warm: dict[str, list[WarmStart]] = field(default_factory=dict)  # by solver, as it began
 
     @property
     def instances(self) -> list[tuple[int, Budget]]:
@@ -161,6 +170,7 @@ class Setup:
             test=test,
             reading=reading,
             features=features,
+            warm=old.warm,
             inherited=old.inherited,
         )
 
