@@ -1,8 +1,4 @@
-"""The score of a run: its log gap over time. Lower is better.
-
-Final values alone saturate, since most settings end at the same one. The score is the mean of
-log(gap + 1e-4) at 1/8, 1/4, 1/2 and all of the budget, weighted 1:2:4:8.
-"""
+"""A run's gap to the best value, at the end of its budget and on the way there. Lower is better."""
 
 from collections.abc import Sequence
 
@@ -12,7 +8,6 @@ from numpy.typing import ArrayLike
 from autotune.algorithms.run.budget import Budget
 
 SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 1])
-WEIGHTS = np.array([1, 2, 4, 8]) / 15
 FLOOR = 1e-4
 ROUNDING = 1e-9
 
@@ -23,11 +18,6 @@ def gap(value: ArrayLike, reference: ArrayLike, random_value: ArrayLike) -> np.n
     """0 at the reference, and 1 at a random subset's mean value; 0 where those two are the same."""
     shortfall, span = np.subtract(reference, value), np.subtract(reference, random_value)
     return np.where(span > 0, shortfall / np.where(span > 0, span, 1), 0.0)[()]
-
-
-def score(trace: Trace, budget: Budget, reference: float, random_value: float, anytime: bool = True) -> float:
-    """The score of one run. Without `anytime`, as for a user's solver, its final value alone counts."""
-    return float(score_checkpoints(checkpoints(trace, budget, anytime), reference, random_value))
 
 
 def shortfalls(values: np.ndarray, references: ArrayLike, random_values: ArrayLike) -> np.ndarray:
@@ -48,9 +38,3 @@ def checkpoints(trace: Trace, budget: Budget, anytime: bool = True) -> np.ndarra
     reached = np.append(-np.inf, values)[np.searchsorted(spent, SHARES, side="right")]
     reached[-1] = values[-1]  # the last slice of work may end just past the budget
     return reached
-
-
-def score_checkpoints(values: np.ndarray, reference: ArrayLike, random_value: ArrayLike) -> np.ndarray:
-    """Scores from checkpoints, which lie along the last axis. No answer yet counts as a random one."""
-    gaps = gap(np.where(values == -np.inf, random_value, values), reference, random_value)
-    return np.log(np.maximum(gaps, 0) + FLOOR) @ WEIGHTS

@@ -8,10 +8,11 @@ import numpy as np
 from filelock import FileLock
 
 from autotune.catalog.space import Params
-from autotune.execution.score import checkpoints, score_checkpoints
+from autotune.execution.score import checkpoints
 from autotune.files import write_atomically
 
 from .scenarios import BUDGET, TEST, Scenario, instance
+from .score import score_checkpoints
 from .target import read_references, run
 
 FIRST_TEST_SEED = 1_000_000

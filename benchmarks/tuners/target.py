@@ -11,12 +11,12 @@ from autotune.algorithms.run.result import Outcome
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
-from autotune.execution.score import score
 from autotune.execution.solver import run_solver
 from autotune.files import write_atomically
 from autotune.problem.instance import Instance
 
 from .scenarios import BUDGET, TEST, TRAINING, Scenario, Study, instance
+from .score import score
 
 REFERENCE_RUNS = 2
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from autotune.algorithms.run.budget import Budget
-from autotune.execution.score import gap, score
+from autotune.execution.score import gap
+from benchmarks.tuners.score import score
 
 TRACE = [(0.2, 20, 50.0), (0.5, 50, 90.0), (0.9, 90, 100.0)]
 
