@@ -13,7 +13,7 @@ from autotune.errors import InputError, suggest
 from autotune.problem.objectives import OBJECTIVES
 from autotune.selection.candidate import Candidate
 from autotune.selection.explain import origin, standing
-from autotune.selection.features import BUDGETS, SIZES, TRAITS, Features, Row, as_value
+from autotune.selection.features import BUDGETS, SIZES, TRAITS, UNREAD, Features, Row, as_value
 from autotune.selection.portfolio import Portfolio, open_portfolio
 from autotune.text import listed
 
@@ -71,16 +71,16 @@ def choose(portfolios: Sequence[Portfolio], query: Query) -> Recommendation:
 
     If none was, the first that knows such sizes answers, or else the last.
     """
-    answers = {}
+    answers = []
     for number, each in enumerate(portfolios, 1):
         prefix = f"From portfolio {number} of {len(portfolios)}: " * (len(portfolios) > 1)
         if answer := _answer(each, query, prefix):
-            answers[number] = answer
+            answers.append(answer)
     if not answers:
         return _fall_back(query)
-    known = [each for each in answers.values() if each.outside <= {*TRAITS, *BUDGETS}]
+    known = [each for each in answers if each.outside <= {*TRAITS, *BUDGETS}]
     answer = max(
-        known or [answers[max(answers)]],
+        known or answers[-1:],
         key=lambda each: (each.outside.isdisjoint(TRAITS), each.recommendation.in_range),
     )
     if query.features.n is not None:
@@ -155,8 +155,7 @@ def _outside(candidate: Candidate, query: Query, row: Row) -> list[str]:
 
 def _own_row(portfolio: Portfolio, query: Query) -> Row:
     known = {each.name: each for candidate in portfolio.members for each in candidate.ranges}
-    # A feature of the user's may have the name of a budget.
-    row: Row = {"time": query.budget.time, "iterations": query.budget.iterations}
+    row = UNREAD.row(query.budget)  # a feature of the user's may have the name of a budget
     for name, value in query.own_features.items():
         if (feature := known.get(str(name))) is None:
             raise InputError(f'The portfolio has no feature "{name}". {suggest(name, known)}')

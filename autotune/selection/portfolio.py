@@ -25,7 +25,7 @@ from autotune.files import check_format, shipped, write_atomically
 from autotune.problem.objectives import OBJECTIVES
 from autotune.schema import LARGEST, validate
 from autotune.selection.candidate import Candidate
-from autotune.selection.features import Features, Row
+from autotune.selection.features import UNREAD, Features, Row
 from autotune.selection.migration import from_older_format
 from autotune.selection.selector import Selector, Validation
 
@@ -108,10 +108,9 @@ class Portfolio:
         from autotune.selection.fit import fit_selector  # loads scikit-learn
 
         def row(instance: int, budget: Budget) -> Row:
-            features = self.instances[instance].row(budget)
             if own_rows:
-                return {"time": budget.time, "iterations": budget.iterations} | own_rows[instance]
-            return features | {"iterations" if budget.time else "time": None}
+                return UNREAD.row(budget) | own_rows[instance]
+            return self.instances[instance].row(budget) | {"iterations" if budget.time else "time": None}
 
         fitted = fit_selector([row(*key) for key in costs], np.array(list(costs.values())), noisy=True)
         return replace(self, selectors=(*self.selectors, replace(fitted, candidates=tuple(rivals))))

@@ -85,7 +85,9 @@ def _candidate(history: History, arm: Arm, winner: int, typed: bool) -> Candidat
     if slopes and (lines := tuple(line for line in slopes.lines if line.parameter not in idle)):
         slopes = replace(slopes, lines=lines)
         middle = {} if setup.features else middle_of(history.rows)
-        budget = {name: x for name in BUDGETS if (x := getattr(longest, name)) and name not in _own(history)}
+        budget = {
+            name: x for name in BUDGETS if (x := getattr(longest, name)) and name not in setup.feature_names
+        }
         params = slopes.settings(arm.space, params, middle | budget)
     else:
         slopes = None
@@ -107,10 +109,6 @@ def _candidate(history: History, arm: Arm, winner: int, typed: bool) -> Candidat
         space=arm.solver.space if slopes and arm.solver.own else None,
         ranges=ranges,
     )
-
-
-def _own(history: History) -> Collection[str]:
-    return next(iter(history.setup.features.values()), {})
 
 
 def _standing_for(arm: Arm, winner: int) -> np.ndarray:

@@ -169,7 +169,7 @@ class History:
     def context(self) -> Context:
         """What settings may follow: the user's features, or else the sizes; and a budget that varies."""
         setup = self.setup
-        own = list(next(iter(setup.features.values()), {}))
+        own = setup.feature_names
         names = [name for name in BUDGETS if len({getattr(each, name) for each in setup.budgets}) > 1]
         if not own and setup.train[0].n is not None:
             names += [*SIZES, *TRAITS] if setup.traits else SIZES

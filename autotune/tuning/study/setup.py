@@ -16,7 +16,7 @@ from autotune.catalog.space import Params, behaviour
 from autotune.errors import InputError
 from autotune.execution.external.fingerprint import fingerprint
 from autotune.problem.instance import Instance
-from autotune.selection.features import Features, Row, describe
+from autotune.selection.features import UNREAD, Features, Row, describe
 from autotune.selection.slopes import Slopes
 from autotune.tuning.study.scenario import Scenario
 
@@ -99,9 +99,12 @@ class Setup:
     def row(self, place: int, budget: Budget) -> Row:
         if not self.features:
             return self.train[place].row(budget)
-        return {"time": budget.time, "iterations": budget.iterations} | self.features[
-            self.train[place].fingerprint
-        ]
+        return UNREAD.row(budget) | self.features[self.train[place].fingerprint]
+
+    @property
+    def feature_names(self) -> list[str]:
+        """The user's own."""
+        return list(next(iter(self.features.values()), {}))
 
     @property
     def minimises_mean_time(self) -> bool:
