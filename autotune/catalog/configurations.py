@@ -24,7 +24,7 @@ def read_configurations(path: Path, errors: str = "strict", **text: Any) -> list
     options = ReadOptions.of(**text)
     source = open_source(path, options.encoding, errors)
     if source.kind == "text" and source.first_line[:1] in ("[", "{"):
-        found = _from_json("\n".join(piece for _, piece in source.pieces()), path)
+        found = _from_json(source.text(), path)
     else:
         found = _from_table(source, options)
     if not found:

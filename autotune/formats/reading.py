@@ -17,6 +17,7 @@ from autotune.formats.named.counts import COUNTED_TABLE, counted_layout
 from autotune.formats.named.registry import FORMATS, find_format
 from autotune.formats.options import SHAPES, ReadOptions
 from autotune.formats.source import Source, open_source
+from autotune.problem.metrics import PRECOMPUTED
 
 
 def read(data: Any, options: ReadOptions, place: str) -> Items:
@@ -62,7 +63,8 @@ def _read_counted_table(source: Source, options: ReadOptions) -> Items:
     """A whole number, then PHYLIP with numbers for names, a matrix, points, or the rest of a triangle."""
     (line, (count,)), (_, first) = source.head[:2]
     named = is_count(first[0]) and (first[0] != "0" or len(first) == int(count) + 1)
-    if named and options.header is None and phylip.fits(source, options):
+    plain = options in (ReadOptions(), ReadOptions(metric=PRECOMPUTED), ReadOptions(scale="none"))
+    if named and plain and phylip.fits(source, line, int(count)):
         return phylip.read_phylip(source, options)
     items = _read_table(source, options)
     starts_triangle = [len(words) for _, words in source.head[:3]] == [1, 2, 3]

@@ -72,6 +72,10 @@ class Source:
             except UnicodeError as error:
                 raise self._undecodable(line, error) from None
 
+    def text(self) -> str:
+        """All of it, with a line break at its end."""
+        return "".join(f"{piece}\n" for _, piece in self.pieces())
+
     def numbered(self) -> Iterator[tuple[int, str]]:
         """Each line that is not empty, with its number."""
         for first, piece in self.pieces():

@@ -51,7 +51,7 @@ def read_folds(path: Path, encoding: str) -> pd.DataFrame:
 
 
 def _rows(path: Path, encoding: str, *needed: str) -> pd.DataFrame:
-    text = "\n".join(piece for _, piece in open_source(path, encoding).pieces())
+    text = open_source(path, encoding).text()
     try:
         content = arff.loads(text)
     except (arff.ArffException, ValueError) as error:

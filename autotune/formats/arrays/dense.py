@@ -1,6 +1,5 @@
 """NumPy arrays and SciPy's sparse matrices: distances or points, by their shape."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,7 @@ from autotune.formats.items import Items
 from autotune.formats.options import ReadOptions, find_columns
 from autotune.problem.bits import is_binary
 from autotune.problem.distances import check_matrix_size, check_point_bytes
-from autotune.problem.matrices import (
-    Labels,
-    checked_matrix,
-    condensed_size,
-    from_triangle,
-    has_zero_diagonal,
-)
+from autotune.problem.matrices import Labels, checked_matrix, condensed_size, from_triangle, has_zero_diagonal
 from autotune.problem.sparse import as_stored, check_graph_size, is_sparse
 from autotune.text import quoted
 
@@ -52,11 +45,8 @@ def read_sparse(sparse: Any, options: ReadOptions, place: str) -> Items:
         )
     if square and not options.wants_points:
         check_graph_size(n := sparse.shape[0], place)
-        if (
-            is_sparse(n, sparse.nnz / 2)
-            and sparse.dtype.kind in "biuf"
-            and (graph := read_graph(sparse, options, place))
-        ):
+        few = is_sparse(n, sparse.nnz / 2) and sparse.dtype.kind in "biuf"
+        if few and (graph := read_graph(sparse, options, place)):
             return graph
         check_matrix_size(n, place)
     else:
@@ -68,19 +58,23 @@ def read_sparse(sparse: Any, options: ReadOptions, place: str) -> Items:
     return read_array(sparse.toarray(), options, place)
 
 
-def read_square(array: np.ndarray, options: ReadOptions, place: str, labels: Labels = None) -> Items:
+def read_square(
+    array: np.ndarray,
+    options: ReadOptions,
+    place: str,
+    labels: Labels = None,
+    form: str = "",
+    may_be_identities: bool = False,
+) -> Items:
+    """Every full matrix passes here. `form` says how it came, if not as a square."""
+    if may_be_identities or (len(array) and np.isnan(array.diagonal()).all()):
+        refuse_identities(array, options, place)
     options.refuse_for_distances(place)
     refuse_unknown_distances(array, options, place)
-    if len(array) and np.isnan(array.diagonal()).all():
-        refuse_identities(array, options, place)
-    matrix = as_stored(checked_matrix(array, place, labels))
-    reading = square_reading(array, "a matrix" if labels is None else "a labelled matrix")
-    return Items(matrix, reading, labels)
-
-
-def square_reading(array: np.ndarray, form: str) -> str:
+    form = form or ("in a matrix" if labels is None else "in a labelled matrix")
     ignored = len(array) > 1 and not has_zero_diagonal(array)
-    return f"{len(array)} items; distances as given, in {form}" + "; the diagonal is left out" * ignored
+    reading = f"{len(array)} items; distances as given, {form}" + "; the diagonal is left out" * ignored
+    return Items(as_stored(checked_matrix(array, place, labels)), reading, labels)
 
 
 def read_condensed(vector: np.ndarray, options: ReadOptions, place: str) -> Items:
@@ -89,8 +83,8 @@ def read_condensed(vector: np.ndarray, options: ReadOptions, place: str) -> Item
             f"{place}: {len(vector)} numbers are not the n(n-1)/2 of a condensed distance matrix. "
             "Supply the missing ones, or read them as points on a line with --metric euclidean."
         )
-    items = read_square(from_triangle(vector, n, place, lower=False, diagonal=False), options, place)
-    return replace(items, reading=f"{n} items; distances as given, condensed in SciPy's order")
+    matrix = from_triangle(vector, n, place, lower=False, diagonal=False)
+    return read_square(matrix, options, place, form="condensed in SciPy's order")
 
 
 def read_points(array: np.ndarray, options: ReadOptions, place: str, labels: Labels = None) -> Items:
@@ -112,11 +106,8 @@ def read_points(array: np.ndarray, options: ReadOptions, place: str, labels: Lab
     values = array if used == list(range(len(names))) else array.take(used, axis=1)
     measures = Measures(values, [names[column] for column in used], row_place)
     metric = options.metric or ("jaccard" if are_fingerprints([values], options) else None)
-    measures = (
-        measures
-        if metric == "jaccard" and not options.codes
-        else with_gaps(measures, metric, options, bare=True)
-    )
+    if metric != "jaccard" or options.codes:
+        measures = with_gaps(measures, metric, options, bare=True)
     gappy = (options.codes or measures.codes) and measures.has_gaps
     points, words = measure(measures, metric or ("gower" if gappy else "euclidean"), options.scale, place)
     return Items(points, f"{points.n} items; {words}", labels)

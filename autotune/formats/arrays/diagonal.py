@@ -1,12 +1,10 @@
 """Whether numbers are distances. Those have zeros on the diagonal, and similarities their largest value."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from autotune.errors import InputError
 from autotune.formats.arrays.missing_codes import distance_code
-from autotune.formats.options import TRIANGLES, ReadOptions
+from autotune.formats.options import ReadOptions
 from autotune.problem.distances import check_matrix_size
 from autotune.problem.matrices import has_zero_diagonal, is_symmetric
 
@@ -31,24 +29,18 @@ def holds_distances(array: np.ndarray, options: ReadOptions, place: str, labelle
     if options.wants_distances or np.isinf(array.diagonal()).all():
         raise diagonal_error(array, place)
     if labelled or is_symmetric(array) or has_similarities(array):
-        if np.isinf(array.diagonal()).any():
-            raise diagonal_error(array, place)
-        raise InputError(
-            f"{place}: a matrix whose diagonal is not zero is ambiguous: these may be similarities. Turn "
-            "those into distances first. For distances give --metric precomputed; for points, "
-            "--metric euclidean."
-        )
+        raise diagonal_error(array, place, "; for points, --metric euclidean")
     return False
 
 
-def diagonal_error(matrix: np.ndarray, place: str) -> InputError:
+def diagonal_error(matrix: np.ndarray, place: str, other_remedy: str = "") -> InputError:
     if len(rows := np.flatnonzero(np.isinf(matrix.diagonal()))):
         return InputError(
             f"{place}: an infinity on the diagonal, first in row {rows[0]}. Set it to 0, or {PRECOMPUTED}."
         )
     return InputError(
-        f"{place}: the diagonal is not zero, so these may be similarities. Turn those into distances first. "
-        f"If they are distances, {PRECOMPUTED}."
+        f"{place}: ambiguous, as the diagonal is not zero, so these may be similarities. Turn those into "
+        f"distances first. If they are distances, {PRECOMPUTED}{other_remedy}."
     )
 
 
@@ -56,12 +48,8 @@ def has_similarities(matrix: np.ndarray) -> bool:
     """Whether the diagonal is the one largest value, as 1 or 100 is, or stands out in nearly every row."""
     n, diagonal = len(matrix), matrix.diagonal().astype(np.float64)
     peaks = np.fmax.reduce(matrix, axis=1)
-    if (
-        n < 3
-        or not np.isfinite(diagonal).all()
-        or diagonal.min() <= 0
-        or np.mean(diagonal >= 0.999 * peaks) < 0.9
-    ):
+    positive = n >= 3 and np.isfinite(diagonal).all() and diagonal.min() > 0
+    if not positive or np.mean(diagonal >= 0.999 * peaks) < 0.9:
         return False
     ties = np.count_nonzero(matrix >= 0.999 * diagonal[:, None]) - n
     binary = np.count_nonzero(np.nan_to_num(matrix)) == ties + n
@@ -87,40 +75,3 @@ def refuse_unknown_distances(values: np.ndarray, options: ReadOptions, place: st
             f"{place}: {code:g} is the only negative distance, so it may mark one that is unknown. "
             "Fill that in, or remove one of its two items. If it is a distance, give --metric precomputed."
         )
-
-
-def triangle_has_diagonal(
-    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], options: ReadOptions, place: str
-) -> bool:
-    """`matrix` is the triangle as if it had its diagonal. `rows` and `columns` are the labels that it has."""
-    n, zero = len(matrix), has_zero_diagonal(matrix)
-    if options.format in TRIANGLES:
-        present = TRIANGLES[options.format]
-    elif zero or list(rows) == list(columns) != []:
-        present = len(rows) <= n or zero
-    else:
-        present = _by_its_values(matrix, rows, columns, options, place)
-    if present and not (zero or options.declares_distances):
-        raise diagonal_error(matrix, place)
-    return present
-
-
-def _by_its_values(
-    matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], options: ReadOptions, place: str
-) -> bool:
-    n, zeros = len(matrix), np.count_nonzero(matrix.diagonal() == 0)
-    shifted = len(rows) == len(columns) > 1 and (rows[1:] == columns[:-1] or rows[:-1] == columns[1:])
-    if len(columns) > n or shifted:  # R prints no row for the first item, and no column for the last
-        return False
-    marked = has_similarities(matrix) or bool(np.isinf(matrix.diagonal()).all())
-    one_each = n in (len(rows), len(columns)) and len(rows) <= n
-    if marked and (one_each or np.isinf(matrix[0, 0])):
-        return True
-    damaged = 2 * zeros > n > 3 and np.count_nonzero(matrix == 0) - zeros < n * (n - 1) / 10
-    if marked or one_each or damaged:
-        raise InputError(
-            f"{place}: a triangle whose diagonal is not zero is ambiguous: these may be similarities of {n} "
-            f"items. Turn those into distances first. For the distances of {n + 1} items, give "
-            "--format triangle-no-diagonal."
-        )
-    return False

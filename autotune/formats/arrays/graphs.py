@@ -45,13 +45,7 @@ def _symmetric(graph: Any, rounding: float) -> tuple[Any, str]:
     from scipy.sparse import triu
 
     mirrored = graph.T.tocsr()
-    if all(
-        map(
-            np.array_equal,
-            (graph.indptr, graph.indices, graph.data),
-            (mirrored.indptr, mirrored.indices, mirrored.data),
-        )
-    ):
+    if not (graph != mirrored).nnz:
         return graph, ""
     upper = triu(graph, format="csr")
     if upper.nnz in (0, graph.nnz) and graph.nnz > 1:
@@ -59,8 +53,6 @@ def _symmetric(graph: Any, rounding: float) -> tuple[Any, str]:
     apart = abs(graph - mirrored) > rounding * abs(graph).minimum(abs(mirrored))
     for one, other in islice(zip(*apart.nonzero(), strict=True), 1):
         found = f"pair ({one}, {other}) has {graph[one, other]}, but ({other}, {one}) has {graph[other, one]}"
-        return (
-            graph,
-            f"the matrix is not symmetric: {found}. Average the two halves, or keep only one triangle",
-        )
+        remedy = "Average the two halves, or keep only one triangle"
+        return graph, f"the matrix is not symmetric: {found}. {remedy}"
     return (upper + upper.T).sorted_indices(), ""

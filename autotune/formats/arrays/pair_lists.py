@@ -1,6 +1,6 @@
 """Checked distances from a list of pairs: a matrix, or a graph where most pairs are absent."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,91 +8,61 @@ from autotune.errors import InputError
 from autotune.problem.distances import Distances, Matrix
 from autotune.problem.matrices import mirror
 from autotune.problem.sparse import Sparse, is_sparse
+from autotune.text import quoted
 
-TWICE = "is listed twice. Keep one line for it."
-Fault = Callable[[int, str], InputError]
+ROUNDING = 1e-10  # the share by which a pair's two ways may differ
 
 
 def from_pairs(
-    n: int,
     i: np.ndarray,
     j: np.ndarray,
     values: np.ndarray,
-    error: Fault,
-    name: Callable[[int], str],
-    rounding: float = 1e-10,
+    names: Sequence[int | str],
+    error: Callable[[int, str], InputError],
 ) -> tuple[Distances, int]:
-    """The distances, 0 where none is listed, and how many pairs are. A pair may stand once each way."""
+    """The distances, 0 where none is listed, and how many pairs are. A pair may stand once each way.
+
+    `names` has what the file calls each item, and `error` places a message at a row of the list.
+    """
 
     def fault(row: int, message: str) -> InputError:
-        return error(row, f"the pair {name(i[row])} {name(j[row])} {message}")
-
-    def check_symmetry(rows: np.ndarray, mirrored: np.ndarray) -> None:
-        for at in np.flatnonzero(~np.isclose(mirrored, values[rows], rtol=rounding, atol=0))[:1]:
-            found = f"{values[rows[at]]} here, {mirrored[at]} the other way"
-            raise fault(rows[at], f"is not symmetric: {found}. Keep one of the two.")
+        ends = (
+            quoted(name) if isinstance(name, str) else str(name) for name in (names[i[row]], names[j[row]])
+        )
+        return error(row, f"the pair {' '.join(ends)} {message}")
 
     for row in np.flatnonzero((i == j) & (values != 0))[:1]:
         raise fault(row, "joins an item to itself. Remove it, or give it distance 0.")
-    one_way = max(np.count_nonzero(values[side]) for side in (i < j, i > j))
-    both_ways = 2 * one_way == np.count_nonzero(values)
-    build = _graph if is_sparse(n, int(one_way if both_ways else np.count_nonzero(values))) else _matrix
-    return build(n, i, j, values, fault, check_symmetry)
-
-
-def _matrix(
-    n: int,
-    i: np.ndarray,
-    j: np.ndarray,
-    values: np.ndarray,
-    fault: Fault,
-    check_symmetry: Callable[..., None],
-) -> tuple[Distances, int]:
-    cells, seen = i.astype(np.int64) * n + j, np.zeros((n, n), dtype=bool)
-    seen.ravel()[cells] = True
-    if np.count_nonzero(seen) < len(cells):
-        raise fault(_first_repeat(cells), TWICE)
-    matrix = np.zeros((n, n))
-    matrix.ravel()[cells] = values
-    both_ways = np.flatnonzero(seen[j, i] & (i != j))
-    check_symmetry(both_ways, matrix[j[both_ways], i[both_ways]])
-    matrix[j, i] = values
-    matrix.ravel()[cells] = values
-    listed = len(cells) - len(both_ways) // 2 - int(np.count_nonzero(i == j))
-    return Matrix(mirror(matrix) if len(both_ways) else matrix), listed
-
-
-def _graph(
-    n: int,
-    i: np.ndarray,
-    j: np.ndarray,
-    values: np.ndarray,
-    fault: Fault,
-    check_symmetry: Callable[..., None],
-) -> tuple[Distances, int]:
-    from scipy.sparse import csr_array
-
+    n = len(names)
     keys = 2 * (np.minimum(i, j).astype(np.int64) * n + np.maximum(i, j)) + (i > j)  # the pair, and its way
-    order = np.argsort(keys)
+    order = np.argsort(keys, kind="stable")
     keys = keys[order]
-    if (keys[1:] == keys[:-1]).any():
-        raise fault(_first_repeat(i.astype(np.int64) * n + j), TWICE)
+    if len(repeats := order[1:][keys[1:] == keys[:-1]]):
+        raise fault(repeats.min(), "is listed twice. Keep one line for it.")
     keys >>= 1
     second = np.flatnonzero(keys[1:] == keys[:-1]) + 1
-    check_symmetry(order[second - 1], values[order[second]])
-    kept = keys % (n + 1) != 0  # not on the diagonal
+    ways = np.sort([order[second - 1], order[second]], axis=0)
+    for row, back in ways.T[~np.isclose(*values[ways], rtol=ROUNDING, atol=0)][:1]:
+        found = f"{values[row]} here, {values[back]} the other way"
+        raise fault(row, f"is not symmetric: {found}. Keep one of the two.")
+    kept = (i != j)[order]
     kept[second] = False
-    keys, weights = keys[kept], values[order[kept]].astype(np.float64, copy=False)
-    del order
-    starts = np.searchsorted(keys, np.arange(n + 1) * n).astype(np.int32)
-    upper = csr_array((weights, (keys % n).astype(np.int32), starts), shape=(n, n))
-    del keys
+    keys = keys[kept]
+    weights = values[order[kept]].astype(np.float64, copy=False)
+    del order, ways  # the matrix needs their memory
+    return _from_upper(n, keys, weights), len(keys)
+
+
+def _from_upper(n: int, cells: np.ndarray, weights: np.ndarray) -> Distances:
+    """From sorted positions in the flat matrix, which all lie above its diagonal."""
+    if not is_sparse(n, np.count_nonzero(weights)):
+        matrix = np.zeros((n, n))
+        matrix.ravel()[cells] = weights
+        return Matrix(mirror(matrix))
+    from scipy.sparse import csr_array
+
+    starts = np.searchsorted(cells, np.arange(n + 1) * n).astype(np.int32)
+    upper = csr_array((weights, (cells % n).astype(np.int32), starts), shape=(n, n))
     graph = upper + upper.T  # which drops the zeros
     graph.sort_indices()
-    return Sparse(graph), upper.nnz
-
-
-def _first_repeat(cells: np.ndarray) -> int:
-    repeats = np.ones(len(cells), dtype=bool)
-    repeats[np.unique(cells, return_index=True)[1]] = False
-    return int(repeats.argmax())
+    return Sparse(graph)

@@ -26,7 +26,7 @@ def read_matrix_market(source: Source, options: ReadOptions) -> Items:
     """A square list of entries holds distances. Any other matrix is read as its array would be."""
     from scipy.io import mminfo, mmread
 
-    text = "".join(f"{piece}\n" for _, piece in source.pieces())  # SciPy crashes without the last line break
+    text = source.text()  # SciPy crashes without the last line break
     content = re.sub(r"(?i)^\s*%+ ?matrixmarket", "%%MatrixMarket", text, count=1).encode()
     with parsing(source, "Matrix Market"):
         rows, columns, entries, layout, field, _ = mminfo(io.BytesIO(content))
@@ -44,17 +44,10 @@ def read_matrix_market(source: Source, options: ReadOptions) -> Items:
     if options.declares_distances:
         values[matrix.row == matrix.col] = 0
     distances, listed = from_pairs(
-        rows,
-        matrix.row,
-        matrix.col,
-        values,
-        lambda _, fault: InputError(f"{source}: {fault}"),
-        lambda i: str(i + 1),
+        matrix.row, matrix.col, values, range(1, rows + 1), lambda _, fault: InputError(f"{source}: {fault}")
     )
-    each = ", each a distance of 1" * (field == "pattern")
-    return Items(
-        distances, f"{rows} items; {listed} pairs in Matrix Market{each}; the others have distance 0"
-    )
+    pairs = f"{listed} pairs in Matrix Market" + ", each a distance of 1" * (field == "pattern")
+    return Items(distances, f"{rows} items; {pairs}; the others have distance 0")
 
 
 def _check_entries(source: Source, text: str, width: int, field: str) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from autotune.errors import InputError
 from autotune.formats.items import Items
@@ -10,7 +10,6 @@ from autotune.formats.named import dimacs, fps, matrix_market, mdplib, nexus, ph
 from autotune.formats.named.counts import counted_layout
 from autotune.formats.options import SHAPES, ReadOptions
 from autotune.formats.source import Source
-from autotune.text import quoted
 
 # How files begin that are not read, and would pass for a table; with what to give in their place.
 UNREAD = {
@@ -20,30 +19,22 @@ UNREAD = {
 }
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     read: Callable[[Source, ReadOptions], Items]
     recognises: Callable[[Source], bool] | None = None  # None where `counted_layout` tells
-    opening: tuple[str, str] = ("", "")  # what `read` relies on: a pattern for the first lines, and in words
 
 
 FORMATS = {
     "fps": Format(fps.read_fps, fps.recognises),
     "nexus": Format(nexus.read_nexus, nexus.recognises),
-    "matrix-market": Format(
-        matrix_market.read_matrix_market, matrix_market.recognises, ("%", "%%MatrixMarket")
-    ),
+    "matrix-market": Format(matrix_market.read_matrix_market, matrix_market.recognises),
     "dimacs": Format(dimacs.read_dimacs, dimacs.recognises),
     "tsplib": Format(tsplib.read_tsplib, tsplib.recognises),
     "smiles": Format(smiles.read_smiles, smiles.recognises),
-    "mdplib": Format(mdplib.read_pairs, opening=(r"\S+( \S+)?\n", '"n m"')),
-    "geo": Format(
-        mdplib.read_coordinates, opening=(r"([0-9]{1,99}\n){2}", "n and the number of coordinates")
-    ),
-    "bqp": Format(mdplib.read_bqp, opening=(r"[0-9]{1,99}\n", "the number of problems")),
-    "phylip": Format(
-        phylip.read_phylip, opening=(r"[0-9]{1,99}\n.", "the number of items, and then their rows")
-    ),
+    "mdplib": Format(mdplib.read_pairs),
+    "geo": Format(mdplib.read_coordinates),
+    "bqp": Format(mdplib.read_bqp),
+    "phylip": Format(phylip.read_phylip),
 }
 
 
@@ -62,9 +53,4 @@ def find_format(source: Source, options: ReadOptions) -> str | None:
             f"{source} is read as {name}, so --header and --no-header do not apply. Leave it out, or "
             "give --format table."
         )
-    pattern, opening = FORMATS[name].opening
-    start = "".join(" ".join(words[:3]) + "\n" for _, words in source.head)
-    if not re.match(pattern, start):
-        found = quoted(start.partition("\n")[0])
-        raise InputError(f"{source}: begins with {found}, but {name} with {opening}. Check --format.")
     return name

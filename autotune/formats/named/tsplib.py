@@ -3,6 +3,7 @@
 import re
 from array import array
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -24,14 +25,8 @@ GEO_RADIUS = 6378.388  # km
 
 # Each triangular format as (lower, diagonal). One triangle's columns are the other's rows.
 TRIANGLES = {
-    "UPPER_ROW": (False, False),
-    "LOWER_COL": (False, False),
-    "LOWER_ROW": (True, False),
-    "UPPER_COL": (True, False),
-    "UPPER_DIAG_ROW": (False, True),
-    "LOWER_DIAG_COL": (False, True),
-    "LOWER_DIAG_ROW": (True, True),
-    "UPPER_DIAG_COL": (True, True),
+    f"{half}{'_DIAG' * diagonal}_{way}": ((half == "LOWER") == (way == "ROW"), diagonal)
+    for half, diagonal, way in product(("UPPER", "LOWER"), (False, True), ("ROW", "COL"))
 }
 
 
@@ -81,20 +76,15 @@ def _radians(points: np.ndarray) -> np.ndarray:
     return np.column_stack([3.141592 * _degrees(points) / 180, np.arange(len(points))])
 
 
-WEIGHTS = {
-    metric.name: metric
-    for metric in (
-        *(Metric(name, "sqeuclidean", _rounded_root, rounding=0.5) for name in ("EUC_2D", "EUC_3D")),
-        *(Metric(name, "cityblock", _rounded, rounding=0.5) for name in ("MAN_2D", "MAN_3D")),
-        *(
-            Metric(name, "chebyshev", _rounded, formula=_rounded_maximum, rounding=None)
-            for name in ("MAX_2D", "MAX_3D")
-        ),
-        Metric("CEIL_2D", "sqeuclidean", _ceiling_root, rounding=0.5),
-        Metric("ATT", "sqeuclidean", _pseudo_euclidean, rounding=0.5),
-        Metric("GEO", "sqeuclidean", _rounded_arc, _radians, _geographical, _on_sphere, rounding=None),
-    )
-}
+METRICS = (
+    *(Metric(f"EUC_{k}D", "sqeuclidean", _rounded_root, rounding=0.5) for k in (2, 3)),
+    *(Metric(f"MAN_{k}D", "cityblock", _rounded, rounding=0.5) for k in (2, 3)),
+    *(Metric(f"MAX_{k}D", "chebyshev", _rounded, formula=_rounded_maximum, rounding=None) for k in (2, 3)),
+    Metric("CEIL_2D", "sqeuclidean", _ceiling_root, rounding=0.5),
+    Metric("ATT", "sqeuclidean", _pseudo_euclidean, rounding=0.5),
+    Metric("GEO", "sqeuclidean", _rounded_arc, _radians, _geographical, _on_sphere, rounding=None),
+)
+WEIGHTS = {metric.name: metric for metric in METRICS}
 
 
 @dataclass
@@ -152,8 +142,7 @@ def _read_weights(
     else:
         known = ["FULL_MATRIX", *TRIANGLES]
         raise InputError(f"{source}: unknown EDGE_WEIGHT_FORMAT {quoted(form)}. {suggest(form, known)}")
-    items = read_square(matrix, options, str(source), numbered(n))
-    return replace(items, reading=f"{n} items; distances as given, in TSPLIB's {form}")
+    return read_square(matrix, options, str(source), numbered(n), f"in TSPLIB's {form}")
 
 
 def _parse(source: Source) -> tuple[dict[str, str], dict[str, Section]]:

@@ -71,10 +71,8 @@ def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
         return InputError(f"{table.row_place(row)}: {message}")
 
     if labels and "" in labels:
-        raise error(
-            int(((i == labels.index("")) | (j == labels.index(""))).argmax()),
-            "an end is empty, or no number like the rest. Correct it.",
-        )
+        row = ((i == labels.index("")) | (j == labels.index(""))).argmax()
+        raise error(int(row), "an end is empty, or no number like the rest. Correct it.")
     if edges.distances is None:  # as in a crawled graph, a pair may come again, or join an item to itself
         _, rows = np.unique(i.astype(np.int64) * n + j, return_index=True)
         i, j, values = i[rows], j[rows], values[rows]
@@ -85,13 +83,9 @@ def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
     refuse_unknown_distances(values, options, table.place)
     if not (PLAIN_DISTANCE.fullmatch(edges.name.lower()) or (len(own) and not own.any())):
         refuse_identities(values, options, table.place)
-    distances, count = from_pairs(
-        n, i, j, values, error, lambda item: quoted(labels[item]) if labels else str(item)
-    )
+    distances, count = from_pairs(i, j, values, labels or range(n), error)
     absent = math.comb(n, 2) - count
-    reading = f"{n} items; an edge list of {count} pairs" + ", each a distance of 1" * (
-        edges.distances is None
-    )
+    reading = f"{n} items; an edge list of {count} pairs" + ", each a distance of 1" * (not edges.distances)
     reading += f"; the other {absent} have distance 0" * bool(absent)
     reading += f"; column {quoted(edges.name)} is the distance" * bool(edges.name and len(table.names) > 3)
     reading += "; the diagonal is left out" * ignored

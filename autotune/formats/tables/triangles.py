@@ -1,22 +1,23 @@
 """Triangles of distances in a grid, whose rows each hold one number more, or one fewer, than the last."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from autotune.errors import InputError
-from autotune.formats.arrays.dense import read_square, square_reading
-from autotune.formats.arrays.diagonal import refuse_identities, triangle_has_diagonal
+from autotune.formats.arrays.dense import read_square
+from autotune.formats.arrays.diagonal import (
+    diagonal_error,
+    has_similarities,
+)
 from autotune.formats.cells.grid import Grid
 from autotune.formats.cells.names import ID_NAME
 from autotune.formats.cells.numerals import list_numbers
 from autotune.formats.cells.words import NO_NUMBER, is_numeral
 from autotune.formats.items import Items
-from autotune.formats.options import ReadOptions
+from autotune.formats.options import TRIANGLES, ReadOptions
 from autotune.problem.distances import check_matrix_size
-from autotune.problem.matrices import from_triangle
+from autotune.problem.matrices import from_triangle, has_zero_diagonal
 from autotune.text import quoted
 
 MOST_TITLE_ROWS = 3
@@ -40,12 +41,9 @@ def read_triangle(grid: Grid, options: ReadOptions) -> Items | None:
     for at in range(lead):
         filled[(grid.starts[rows] + at)[grid.widths[rows] > at]] = False
     counts = np.add.reduceat(filled, grid.starts, dtype=np.int32)[top:]
-    if (
-        counts.min() > 1
-        or counts.max() < 2
-        or _staircase(counts)[0]
-        or (values := _values(grid, filled, options)) is None
-    ):
+    if counts.min() > 1 or counts.max() < 2 or _staircase(counts)[0]:
+        return None
+    if (values := _values(grid, filled, options)) is None:
         return None
     n, first_column = int(counts.max()), grid.take(rows, [0]).to_pylist()
     of_rows = first_column if lead and any(first_column) else []
@@ -53,20 +51,49 @@ def read_triangle(grid: Grid, options: ReadOptions) -> Items | None:
         return None
     names = _column_names(header, lead, of_rows)
     matrix = from_triangle(values, n, grid.place, lower=lower, diagonal=True)
-    if not (diagonal := triangle_has_diagonal(matrix, of_rows, names, options, grid.place)):
+    diagonal = _has_diagonal(matrix, of_rows, names, options, grid.place)
+    if diagonal and not (has_zero_diagonal(matrix) or options.declares_distances):
+        raise diagonal_error(matrix, grid.place)
+    if not diagonal:
         del matrix
         matrix = from_triangle(values, n := n + 1, grid.place, lower=lower, diagonal=False)
     if len(names) == n + 1 and not any(first_column):
         names = names[1:]  # the first stands above an empty column of labels
-    labels = _labels(of_rows, names, n, lower)
     if len(names) > n:
         raise InputError(
-            f"{grid.place}: the triangle is cut off after {n} of {len(names)} items. Supply the rest."
+            f"{grid.place}: a triangle, cut off after {n} of {len(names)} items. Supply the rest."
         )
-    shape = f"{'a lower' if lower else 'an upper'} triangle {'with' if diagonal else 'without'} its diagonal"
-    if not diagonal:
-        refuse_identities(matrix, options, grid.place)
-    return replace(read_square(matrix, options, grid.place, labels), reading=square_reading(matrix, shape))
+    form = (
+        f"in {'a lower' if lower else 'an upper'} triangle {'with' if diagonal else 'without'} its diagonal"
+    )
+    labels = _labels(of_rows, names, n, lower)
+    return read_square(matrix, options, grid.place, labels, form, may_be_identities=not diagonal)
+
+
+def _has_diagonal(
+    matrix: np.ndarray, rows: list[str], columns: list[str], options: ReadOptions, place: str
+) -> bool:
+    """`matrix` is the triangle as if it had its diagonal. `rows` and `columns` are the labels that it has."""
+    if options.format in TRIANGLES:
+        return TRIANGLES[options.format]
+    n, zeros = len(matrix), np.count_nonzero(matrix.diagonal() == 0)
+    if (zero := has_zero_diagonal(matrix)) or rows == columns != []:
+        return zero or len(rows) <= n
+    shifted = len(rows) == len(columns) > 1 and (rows[1:] == columns[:-1] or rows[:-1] == columns[1:])
+    if len(columns) > n or shifted:  # R prints no row for the first item, and no column for the last
+        return False
+    marked = has_similarities(matrix) or bool(np.isinf(matrix.diagonal()).all())
+    one_each = n in (len(rows), len(columns)) and len(rows) <= n
+    if marked and (one_each or np.isinf(matrix[0, 0])):
+        return True
+    damaged = 2 * zeros > n > 3 and np.count_nonzero(matrix == 0) - zeros < n * (n - 1) / 10
+    if marked or one_each or damaged:
+        raise InputError(
+            f"{place}: a triangle whose diagonal is not zero is ambiguous: these may be similarities of {n} "
+            f"items. Turn those into distances first. For the distances of {n + 1} items, give "
+            "--format triangle-no-diagonal."
+        )
+    return False
 
 
 def _ends_in_a_step(grid: Grid) -> bool:
