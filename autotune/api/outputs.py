@@ -12,7 +12,6 @@ from autotune.algorithms.run.result import Result
 from autotune.api.arguments import PathLike
 from autotune.errors import InputError
 from autotune.files import write_atomically
-from autotune.formats.writers import write_chosen
 from autotune.problem.instance import Instance
 from autotune.problem.neighbours import nearest
 
@@ -83,11 +82,13 @@ class Outputs:
             check_table(self.table, rows, columns)
 
     def _write_table(self, path: Path, instance: Instance, order: np.ndarray, existing: np.ndarray) -> None:
+        import pandas as pd
+
+        from autotune.formats.chosen import write_chosen
+
         chosen, ranks = np.sort(order), np.argsort(order) + 1
         if not self.nearest:
             return write_chosen(instance, chosen, path, {"order": ranks})
-        import pandas as pd
-
         items, held = np.arange(instance.n), np.union1d(chosen, existing)
         found, gaps = nearest(instance.distances, items, held)
         found[held], gaps[held] = held, 0

@@ -48,11 +48,12 @@ def _from_json(text: str, path: Path) -> list[tuple[str, Params]]:
 
 def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]]:
     from autotune.formats.cells.extent import find_extent
-    from autotune.formats.cells.layout import find_table, grid_of, parquet_table
+    from autotune.formats.cells.layout import find_table, grid_of
+    from autotune.formats.cells.parquet import read_parquet
     from autotune.formats.tables.records import plain_rows
 
     if source.kind == "parquet":
-        table = parquet_table(source)
+        table = read_parquet(source)
     else:
         grid = grid_of(source)
         if grid.delimiter and any(len(name.split()) > 1 for name in grid.row(find_extent(grid)[0])):

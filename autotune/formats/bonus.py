@@ -74,9 +74,8 @@ class Bonus:
 
     def _cells(self, instance: Instance, options: ReadOptions) -> np.ndarray:
         if self.column is None:
-            return in_item_order(
-                instance, listed_values(self.source, "bonus", instance, options), "the bonus"
-            )
+            given = listed_values(self.source, "bonus", instance, options)
+            return in_item_order(instance, given, "the bonus")
         names = [] if instance.rows is None else instance.rows.names
         if instance.rows is None or self.column not in names:
             raise InputError(

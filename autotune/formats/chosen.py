@@ -15,9 +15,11 @@ import pandas as pd
 from autotune.errors import InputError
 from autotune.formats.cells.words import is_numeral
 from autotune.formats.source import without_packing
+from autotune.formats.writers import write_packed
 from autotune.problem.instance import Instance
 
 FORMULA = re.compile(r"\s*[=+@＝＋＠－-]|[\t\r]")
+PLAIN_NUMBER = re.compile(r"[+-]?(?=[\d.])(0|[1-9]\d{0,14})?(\.\d+)?([eE][+-]?\d+)?")
 EXCEL_DIGITS = 15
 EXCEL_ROWS, EXCEL_COLUMNS = 1_048_576, 16_384
 PICTURES = {".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp", ".eps", ".ps"}
@@ -33,32 +35,30 @@ def check_table(path: Path, rows: int = 0, columns: int = 0) -> None:
     """Refuse a name that promises a format which is not written, or cannot hold so much."""
     suffix = _suffix(path)
     if suffix in OTHER_FORMATS or (suffix == ".xlsx" and (rows >= EXCEL_ROWS or columns > EXCEL_COLUMNS)):
-        other = (
-            " For a picture, use --plot."
-            if suffix in PICTURES
-            else " For JSON, use --json." * (suffix == ".json")
-        )
+        other = " For a picture, use --plot." if suffix in PICTURES else ""
+        other += " For JSON, use --json." if suffix == ".json" else ""
         raise InputError(
             f"{path}: this table cannot be written as {suffix}. Name a .csv or .parquet file.{other}"
         )
 
 
-def chosen_file(instance: Instance, indices: list[int], path: Path, added: Mapping[str, Any]) -> bytes:
-    """`added` has further columns. One whose name is taken gets underscores after it."""
-    rows, measured = _chosen_rows(instance, indices)
-    for name, column in added.items():
+def write_chosen(
+    instance: Instance, indices: Any, path: Path, added: Mapping[str, Any] | None = None
+) -> None:
+    """The chosen items' rows, with all of the user's columns: as .xlsx, .parquet, .tsv, or else CSV.
+
+    `added` has further columns. One whose name is taken gets underscores after it.
+    """
+    rows, measured = _chosen_rows(instance, [int(index) for index in indices])
+    for name, column in (added or {}).items():
         while name in rows.columns:
             name += "_"
         rows = pd.concat([rows, pd.DataFrame({name: column})], axis=1)
     check_table(path, *rows.shape)
-    match _suffix(path):
-        case ".xlsx":
-            return _workbook(_with_numbers(rows, measured))
-        case ".parquet":
-            return _parquet(_with_numbers(rows, measured))
-        case ".tsv" | ".tab":
-            return _delimited(rows, "\t")
-    return _delimited(rows, ",")
+    if typed := {".xlsx": _workbook, ".parquet": _parquet}.get(_suffix(path)):
+        write_packed(path, typed(_with_numbers(rows, measured)))
+    else:
+        write_packed(path, _delimited(rows, "\t" if _suffix(path) in (".tsv", ".tab") else ","))
 
 
 def _suffix(path: Path) -> str:
@@ -87,31 +87,24 @@ def _with_numbers(rows: pd.DataFrame, measured: list[int]) -> pd.DataFrame:
 
 
 def _number(cell: Any) -> int | float | None:
-    if not isinstance(cell, str) or not re.fullmatch(r"[+-]?(0|[1-9]\d{0,14})?(\.\d+)?([eE][+-]?\d+)?", cell):
+    if not isinstance(cell, str) or not PLAIN_NUMBER.fullmatch(cell):
         return None
-    try:
-        return int(cell) if cell.lstrip("+-").isdecimal() else float(cell)
-    except ValueError:
-        return None
+    return int(cell) if cell.lstrip("+-").isdecimal() else float(cell)
 
 
 def _cells(rows: pd.DataFrame) -> list[list[Any]]:
     body = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
-    plain = [
-        [cell.tolist() if isinstance(cell, np.ndarray | np.generic) else cell for cell in row] for row in body
-    ]
+    plain = ([x.tolist() if isinstance(x, np.ndarray | np.generic) else x for x in row] for row in body)
     return [[str(name) for name in rows.columns], *plain]
 
 
 def _delimited(rows: pd.DataFrame, delimiter: str) -> bytes:
     text = io.StringIO()
-    csv.writer(text, delimiter=delimiter).writerows(
-        [_escape_formula(cell) for cell in row] for row in _cells(rows)
-    )
+    csv.writer(text, delimiter=delimiter).writerows(map(escape_formula, row) for row in _cells(rows))
     return text.getvalue().encode(errors="replace")
 
 
-def _escape_formula(cell: Any) -> str:
+def escape_formula(cell: Any) -> str:
     """CSV has no types, so an apostrophe marks text that would start a formula. Numbers keep their sign."""
     text = "" if cell is None else str(cell)
     return f"'{text}" if FORMULA.match(text) and text != "-" and not is_numeral(text) else text

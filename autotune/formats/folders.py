@@ -46,14 +46,16 @@ def _instances_in(folder: Path) -> list[Path]:
 
 def parquet_parts(folder: Path) -> list[Path]:
     """The parts in the order of their numbers. There are none unless Parquet files are all that it holds."""
-    parts = []
-    for log, kind in TABLE_LOGS.items() if os.path.isdir(folder) else ():  # noqa: PTH112
+    if not os.path.isdir(folder):  # noqa: PTH112 (it never raises)
+        return []
+    for log, kind in TABLE_LOGS.items():
         if any(os.path.isdir(each / log) for each in (folder, *folder.resolve().parents)):  # noqa: PTH112
             raise InputError(
                 f"{folder}: a {kind} table, whose files also hold deleted rows. Read it with its library, "
                 "and give the DataFrame or save that as one Parquet file."
             )
-    for file in folder.rglob("*") if os.path.isdir(folder) else ():  # noqa: PTH112 (it never raises)
+    parts = []
+    for file in folder.rglob("*"):
         hidden = any(name.startswith((".", "_")) for name in file.relative_to(folder).parts)
         if file.is_file() and not hidden and file.suffix.lower() not in (".md", ".crc", ".json"):
             if not _is_parquet(file):
@@ -66,10 +68,8 @@ def is_dataset(folder: Path) -> bool:
     """Whether a folder's own name, or those in it, say that its Parquet files are not tables of their own."""
     parts = parquet_parts(folder)
     marked = folder.suffix.lower() in SUFFIXES or any((folder / name).exists() for name in MARKERS)
-    inner = [part.relative_to(folder).parts for part in parts]
-    written = all(
-        PART_NAME.fullmatch(names[-1]) and all("=" in name for name in names[:-1]) for names in inner
-    )
+    paths = [part.relative_to(folder) for part in parts]
+    written = all(PART_NAME.fullmatch(x.name) and all("=" in name for name in x.parent.parts) for x in paths)
     return bool(parts) and (marked or written)
 
 

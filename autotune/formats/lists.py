@@ -66,20 +66,16 @@ def listed_values(given: Any, name: str, instance: Instance, options: ReadOption
 def _items(source: Source, finder: ItemFinder) -> list[Listed]:
     """Whole lines come first, since a label may hold a comma."""
     rows = finder.instance.rows
-    names = [
-        name
-        for name in (rows and rows.labelled_by, rows and rows.index.name, "label", "index")
-        if name is not None
-    ]
+    own = (rows.labelled_by, rows.index.name) if rows else ()
+    names = [name for name in (*own, "label", "index") if name is not None]
     lines, columns = _cells(source, whole_lines=True)
     entries = _entries(source, lines, columns[0], names, finder) if columns else []
     if len(columns) < 2 and all(finder.knows(entry.name) for entry in entries):
         return entries
     lines, columns = _cells(source)
     named = [column for name in names for column in columns if column[0] == name]
-    if not (
-        named or len(columns) == 1 or (finder.instance.labels and all(map(finder.knows, columns[0][1:])))
-    ):
+    labelled = finder.instance.labels and all(map(finder.knows, columns[0][1:]))
+    if not (named or len(columns) == 1 or labelled):
         return entries
     chosen = next((column for column in columns if column[0] == "chosen"), None)  # from --nearest
     cells = (named or columns)[0]
@@ -97,21 +93,17 @@ def _entries(
     entries = []
     for line, cell in list(zip(lines, cells, strict=True))[headed:]:
         name = cell[1:] if cell.startswith("'") and not finder.knows(cell) else cell  # as `--out` marks text
-        entries += [
-            Listed(Position(name) if positions and name.isdecimal() else name, f"{source}, line {line}")
-        ] * bool(cell)
+        item = Position(name) if positions and name.isdecimal() else name
+        entries += [Listed(item, f"{source}, line {line}")] if cell else []
     return entries
 
 
 def _in_order(source: Source, lines: list[int], cells: list[str], name: str, n: int) -> list[str]:
     """A blank line is an item with no value, unless the others are as many as the items."""
     first, rest = "".join(cells[:1]), cells[1:]
-    named = first.casefold() == name.casefold() or (
-        bool(rest) and not is_numeral(first) and all(map(is_numeral, rest))
-    )
-    headed = named or (
-        first not in rest and 2 * len(set(rest)) <= len(rest)
-    )  # the others repeat, and it does not
+    over_numbers = bool(rest) and not is_numeral(first) and all(map(is_numeral, rest))
+    named = first.casefold() == name.casefold() or over_numbers
+    headed = named or (first not in rest and 2 * len(set(rest)) <= len(rest))  # only the others repeat
     by_line = dict(zip(lines, cells, strict=True))
     fits = bool(lines) and lines[-1] <= lines[0] + n <= max(source.line_count, lines[-1])  # with a header
     if len(cells) == n and not named:
@@ -135,16 +127,16 @@ def _in_order(source: Source, lines: list[int], cells: list[str], name: str, n: 
 
 def _cells(source: Source, whole_lines: bool = False) -> Cells:
     from autotune.formats.cells.grid import WHOLE_LINES
-    from autotune.formats.cells.layout import grid_of, parquet_table
+    from autotune.formats.cells.layout import grid_of
+    from autotune.formats.cells.parquet import read_parquet
 
     if source.kind == "parquet":
-        table = parquet_table(source)
+        table = read_parquet(source)
         columns = [[name, *table.cells.text([at]).to_pylist()] for at, name in enumerate(table.names)]
         return list(range(table.height + 1)), columns
     if source.kind == "text" and not source.first_line:
         return [], []
     grid = grid_of(source, WHOLE_LINES if whole_lines else None)
-    columns = [
-        grid.take(np.arange(len(grid)), [at]).to_pylist() for at in range(min(grid.widths.max(), 4096))
-    ]
+    rows = np.arange(len(grid))
+    columns = [grid.take(rows, [at]).to_pylist() for at in range(min(grid.widths.max(), 4096))]
     return grid.lines.tolist(), [column for column in columns if any(column)]

@@ -32,7 +32,7 @@ def read(data: Any, options: ReadOptions, place: str) -> Items:
     if fingerprints.are_bit_vectors(data):
         return fingerprints.read_bits(data, options, place)
     if hasattr(data, "columns") or hasattr(data, "to_frame") or _are_molecules(data):
-        return _read_frame(data, options, place)
+        return _read_cells(data, options, place)
     return _read_array(_as_array(data, place), options, place)
 
 
@@ -43,10 +43,8 @@ def _read_path(path: Path, options: ReadOptions) -> Items:
         if source.kind != "text" or find_format(source, options) != "bqp":
             raise InputError(f"{source}: not an OR-Library file of several problems. Leave out #{problem}.")
         return mdplib.read_bqp(source, options, int(problem))
-    if parts := parquet_parts(path):
-        from autotune.formats.tables.shapes import read_parquet_folder
-
-        return read_parquet_folder(path, parts, options)
+    if parquet_parts(path):
+        return _read_cells(path, options, str(path))
     source = open_source(path, options.encoding)
     if source.kind in ("npy", "sparse"):
         options.refuse_text_flags(str(source), "an array")
@@ -55,8 +53,9 @@ def _read_path(path: Path, options: ReadOptions) -> Items:
         return dense.read_sparse(numpy_files.read_sparse_npz(source), options, str(source))
     if source.kind == "text" and (found := find_format(source, options)):
         return FORMATS[found].read(source, replace(options, format=None))
-    counted = source.kind == "text" and options.format is None and counted_layout(source) == COUNTED_TABLE
-    return (_read_counted_table if counted else _read_table)(source, options)
+    if source.kind == "text" and options.format is None and counted_layout(source) == COUNTED_TABLE:
+        return _read_counted_table(source, options)
+    return _read_cells(source, options, str(source))
 
 
 def _read_counted_table(source: Source, options: ReadOptions) -> Items:
@@ -66,28 +65,22 @@ def _read_counted_table(source: Source, options: ReadOptions) -> Items:
     plain = options in (ReadOptions(), ReadOptions(metric=PRECOMPUTED), ReadOptions(scale="none"))
     if named and plain and phylip.fits(source, line, int(count)):
         return phylip.read_phylip(source, options)
-    items = _read_table(source, options)
+    items = _read_cells(source, options, str(source))
     starts_triangle = [len(words) for _, words in source.head[:3]] == [1, 2, 3]
     if items.distances.n != int(count) and not starts_triangle:
         raise source.error(line, f"n = {count}, but {items.distances.n} items follow. Is the file cut off?")
     return items
 
 
-def _read_table(source: Source, options: ReadOptions) -> Items:
-    from autotune.formats.tables.shapes import read_table_file
+def _read_cells(data: Any, options: ReadOptions, place: str) -> Items:
+    from autotune.formats.tables.shapes import read_cells
 
-    return read_table_file(source, options)
-
-
-def _read_frame(data: Any, options: ReadOptions, place: str) -> Items:
-    from autotune.formats.tables.shapes import read_frame
-
-    return read_frame(data, options, place)
+    return read_cells(data, options, place)
 
 
 def _read_array(array: np.ndarray, options: ReadOptions, place: str) -> Items:
     as_table = options.format in ("edges", "alleles") and array.ndim == 2
-    return (_read_frame if as_table else dense.read_array)(array, options, place)
+    return (_read_cells if as_table else dense.read_array)(array, options, place)
 
 
 def _are_molecules(data: Any) -> bool:

@@ -116,7 +116,7 @@ def open_source(path: Path, encoding: str = "utf-8", errors: str = "strict") -> 
             for chunk in iter(partial(stream.read, PIECE), b""):
                 kept += [chunk] * (size <= KEPT_BYTES)
                 size, lines = size + len(chunk), lines + _breaks(chunk)
-                _check_size(size, path)
+                check_size(size, path)
     except InputError:
         raise
     except Exception as error:  # each kind of packing has errors of its own
@@ -162,7 +162,7 @@ def _unpacked(path: Path) -> Iterator[IO[bytes]]:
 def _only_member(file: IO[bytes], path: Path) -> IO[bytes] | None:
     """The one file in an archive, or None where the archive is itself a format: a workbook or a matrix."""
     archive = zipfile.ZipFile(file)
-    _check_size(sum(member.file_size for member in archive.infolist()), path)
+    check_size(sum(member.file_size for member in archive.infolist()), path)
     names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
     if {"[Content_Types].xml", "format.npy", "mimetype"} & set(names):
         file.seek(0)
@@ -172,7 +172,7 @@ def _only_member(file: IO[bytes], path: Path) -> IO[bytes] | None:
     return archive.open(names[0])
 
 
-def _check_size(size: int, path: Path) -> None:
+def check_size(size: int, path: Path | str) -> None:
     if size > BYTE_LIMIT:
         raise InputError(f"{path}: past the limit of {BYTE_LIMIT >> 20} MB, unpacked. Use a smaller input.")
 

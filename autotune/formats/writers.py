@@ -1,4 +1,4 @@
-"""Writing an instance as an MDPLIB file, and the chosen items as a table."""
+"""Writing an instance as an MDPLIB file, and any file packed as its name says."""
 
 import bz2
 import gzip
@@ -6,9 +6,8 @@ import io
 import lzma
 import os
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -28,20 +27,6 @@ def write_mdplib(instance: Instance, path: str | os.PathLike[str]) -> None:
             "a file. Use fewer items."
         )
     write_packed(Path(path), b"".join([header, first, *rows]))
-
-
-def write_chosen(
-    instance: Instance,
-    indices: Sequence[int] | np.ndarray,
-    path: str | os.PathLike[str],
-    added: Mapping[str, Any] | None = None,
-) -> None:
-    """The chosen items' rows, with all of the user's columns: as .xlsx, .parquet, .tsv, or else CSV."""
-    from autotune.formats.chosen import chosen_file
-
-    write_packed(
-        Path(path), chosen_file(instance, [int(index) for index in indices], Path(path), added or {})
-    )
 
 
 def write_packed(path: Path, content: bytes) -> None:

@@ -45,23 +45,19 @@ def pack_bit_vectors(vectors: Sequence[Any], place: str) -> tuple[np.ndarray, in
 def read_bits(data: Any, options: ReadOptions, place: str, width: int | None = None) -> Items:
     """Packed unsigned integers, booleans with one for each bit, or bit vectors."""
     data = data.to_numpy() if hasattr(data, "to_numpy") else data
-    if are_bit_vectors(data):
-        packed, held = pack_bit_vectors(data, place)
-    else:
-        packed, held = _pack_array(data, place)
+    packed, held = (pack_bit_vectors if are_bit_vectors(data) else _pack_array)(data, place)
     if width is not None:
         if isinstance(width, bool) or not isinstance(width, Integral) or not 0 < width <= held:
             raise InputError(f"{place}: bits is {width!r}. Give a whole number from 1 to {held}.")
         if (most := np.count_nonzero(np.unpackbits(np.bitwise_or.reduce(packed, axis=0)))) > width:
             raise InputError(f"{place}: bits is {width}, but {most} different bits are set. Raise it.")
-    return packed_items(packed, held if width is None else int(width), options, place)
+    bits, words = packed_points(packed, held if width is None else int(width), options, place)
+    return Items(bits, f"{bits.n} items; {words}")
 
 
 def _pack_array(data: Any, place: str) -> tuple[np.ndarray, int]:
     if not isinstance(data, np.ndarray) or data.ndim != 2 or data.dtype.kind not in "bu" or not data.size:
-        found = (
-            f"{data.dtype} with shape {data.shape}" if isinstance(data, np.ndarray) else type(data).__name__
-        )
+        found = f"{data.dtype} with shape {data.shape}" if hasattr(data, "dtype") else type(data).__name__
         raise InputError(
             f"{place}: {found} is not a row of bits for each item. "
             "Give np.packbits(bits, axis=1), an array of booleans, or RDKit bit vectors."
@@ -69,13 +65,6 @@ def _pack_array(data: Any, place: str) -> tuple[np.ndarray, int]:
     if data.dtype.kind == "b":
         return np.packbits(data, axis=1), data.shape[1]
     return np.ascontiguousarray(data).view(np.uint8), 8 * data[0].nbytes
-
-
-def packed_items(
-    packed: np.ndarray, width: int, options: ReadOptions, place: str, labels: Any = None
-) -> Items:
-    bits, words = packed_points(packed, width, options, place)
-    return Items(bits, f"{bits.n} items; {words}", labels)
 
 
 def packed_points(packed: np.ndarray, width: int, options: ReadOptions, place: str) -> tuple[Bits, str]:

@@ -42,7 +42,7 @@ def from_pairs(
     keys >>= 1
     second = np.flatnonzero(keys[1:] == keys[:-1]) + 1
     ways = np.sort([order[second - 1], order[second]], axis=0)
-    for row, back in ways.T[~np.isclose(*values[ways], rtol=ROUNDING, atol=0)][:1]:
+    for row, back in ways.T[~np.isclose(values[ways[0]], values[ways[1]], rtol=ROUNDING, atol=0)][:1]:
         found = f"{values[row]} here, {values[back]} the other way"
         raise fault(row, f"is not symmetric: {found}. Keep one of the two.")
     kept = (i != j)[order]
@@ -55,7 +55,7 @@ def from_pairs(
 
 def _from_upper(n: int, cells: np.ndarray, weights: np.ndarray) -> Distances:
     """From sorted positions in the flat matrix, which all lie above its diagonal."""
-    if not is_sparse(n, np.count_nonzero(weights)):
+    if not is_sparse(n, int(np.count_nonzero(weights))):
         matrix = np.zeros((n, n))
         matrix.ravel()[cells] = weights
         return Matrix(mirror(matrix))

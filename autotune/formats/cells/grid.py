@@ -18,9 +18,8 @@ from autotune.formats.source import Source
 from autotune.problem.distances import POINT_BYTE_LIMIT, POINT_LIMIT
 
 WHOLE_LINES = "\x1f"  # a delimiter that text does not hold
-COMMENT = (
-    rf"(?!{FORMULA_ERROR}|#(\d|[0-9a-fA-F]{{6}}\b|[FI]ID\b))#"  # not a number, a colour or PLINK's header
-)
+# A comment begins with #, as do a spreadsheet's errors, numbers, colours and PLINK's header.
+COMMENT = rf"(?!{FORMULA_ERROR}|#(\d|[0-9a-fA-F]{{6}}\b|[FI]ID\b))#"
 WORD = re.compile(rf""""(?P<quoted>(?:[^"]|"")*)"|'(?P<single>[^']*)'(?!\S)|{COMMENT}.*|(?P<bare>\S+)""")
 INVISIBLE = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
 EDGE_COLUMNS = 6  # a table up to this width may be a list of pairs, which has more rows than items
@@ -140,7 +139,7 @@ def _batches(source: Source, delimiter: str, quote: str, width: int) -> Iterator
         if (rows := _split_at_once(piece, delimiter, quote)) is not None:
             yield np.arange(first, first + len(rows)), rows
         elif delimiter:
-            split = _delimited(first, deque(piece.split("\n")), pieces, delimiter, quote, source)
+            split = _delimited(source, first, piece, pieces, delimiter, quote)
             yield batch_of(row for row in split if not _is_comment(row[1], width))
         else:
             yield batch_of((number, _spaced(line)) for number, line in enumerate(piece.split("\n"), first))
@@ -151,11 +150,10 @@ def _split_at_once(piece: str, delimiter: str, quote: str) -> pa.ListArray | Non
     if any(sign in piece for sign in ("#" if delimiter else "#%'")):
         return None
     lines = pc.split_pattern(pa.array([piece]), "\n").values
-    rows = (
-        pc.split_pattern(lines, delimiter)
-        if delimiter
-        else pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
-    )
+    if delimiter:
+        rows = pc.split_pattern(lines, delimiter)
+    else:
+        rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
     if quote not in piece:
         return rows
     cells = rows.values
@@ -178,14 +176,10 @@ def _is_comment(row: list[str], width: int) -> bool:
 
 
 def _delimited(
-    first: int,
-    lines: deque[str],
-    pieces: Iterator[tuple[int, str]],
-    delimiter: str,
-    quote: str,
-    source: Source,
+    source: Source, first: int, piece: str, pieces: Iterator[tuple[int, str]], delimiter: str, quote: str
 ) -> Iterator[Row]:
-    """The rows of these lines, and of the next piece where a quoted cell reaches into that."""
+    """The rows of this piece, and of the next where a quoted cell reaches into that."""
+    lines = deque(piece.split("\n"))
 
     def fed() -> Iterator[str]:
         while lines or (following := next(pieces, None)):

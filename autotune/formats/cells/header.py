@@ -62,11 +62,7 @@ def _by_its_words(first: Row, below: list[Row], count: int) -> bool | None:
         return False
     if not numbers:
         return not recurs(first, below)
-    if (
-        ID_NAME.fullmatch(first[0])
-        and not is_numeric(0, below)
-        and not _continues(first[0], _column(0, below))
-    ):
+    if ID_NAME.fullmatch(first[0]) and not (is_numeric(0, below) or _continues(first[0], _column(0, below))):
         return True
     whole = [int(cell) for cell in numbers if cell.isdecimal() and len(cell) < 100]
     words = [at for at in sampled(first) if not is_numeral(first[at]) and first[at].lower() not in NO_NUMBER]

@@ -11,6 +11,7 @@ from autotune.formats.cells.extent import declared_types, describing_rows, find_
 from autotune.formats.cells.grid import Grid, text_grid
 from autotune.formats.cells.header import find_header, is_numeric
 from autotune.formats.cells.names import names_labels
+from autotune.formats.cells.parquet import read_parquet
 from autotune.formats.cells.table import FrameCells, GridCells, Table
 from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source, open_source
@@ -21,13 +22,7 @@ from autotune.text import counted, quoted
 def open_table(path: Path, options: ReadOptions) -> Table:
     """The table in text, a workbook or a Parquet file."""
     source = open_source(path, options.encoding)
-    return parquet_table(source) if source.kind == "parquet" else find_table(grid_of(source), options.header)
-
-
-def parquet_table(source: Source) -> Table:
-    from autotune.formats.cells.parquet import read_parquet
-
-    return Table.of_frame(read_parquet(source), str(source))
+    return read_parquet(source) if source.kind == "parquet" else find_table(grid_of(source), options.header)
 
 
 def grid_of(source: Source, delimiter: str | None = None) -> Grid:
@@ -65,8 +60,12 @@ def find_table(grid: Grid, headed: bool | None, trimmed: bool = True) -> Table:
     names = _names(grid, rows, header)
     unnamed = np.array([at for at, name in enumerate(names) if name in ("", str(at))], np.intp)
     kept = np.delete(np.arange(len(names)), _empty(grid, rows, unnamed))
+    cells: GridCells | FrameCells = GridCells(grid, rows, kept)
+    if grid.typed:
+        frame = pd.DataFrame([grid.typed[line] for line in grid.lines[rows]], dtype=object)
+        cells = FrameCells(frame.reindex(columns=kept))
     return Table(
-        _worksheet_cells(grid, rows, kept) if grid.typed else GridCells(grid, rows, kept),
+        cells,
         [names[at] for at in kept.tolist()],
         grid.place,
         has_header=headed,
@@ -118,8 +117,3 @@ def _empty(grid: Grid, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         lengths = pc.binary_length(grid.take(some, columns)).to_numpy()
         columns, done = columns[~lengths.reshape(len(some), -1).any(axis=0)], done + len(some)
     return columns
-
-
-def _worksheet_cells(grid: Grid, rows: np.ndarray, columns: np.ndarray) -> FrameCells:
-    frame = pd.DataFrame([grid.typed[line] for line in grid.lines[rows]], dtype=object)
-    return FrameCells(frame.reindex(columns=columns))

@@ -51,9 +51,8 @@ def numbers_by_mark(cells: pa.Array) -> dict[str, np.ndarray]:
             cells = pc.replace_substring_regex(cells, pattern, replacement)
     for mark, thousands in ".,", ",.":
         numerals = pc.if_else(pc.match_substring_regex(cells, NUMERALS[mark]), cells, None)
-        numerals = pc.replace_substring(
-            pc.replace_substring_regex(numerals, f"[{thousands} '’+]", ""), ",", "."
-        )
+        numerals = pc.replace_substring_regex(numerals, f"[{thousands} '’+]", "")
+        numerals = pc.replace_substring(numerals, ",", ".")
         found[mark][likely] = pc.cast(numerals, pa.float64()).to_numpy(zero_copy_only=False) / unit
     return found
 

@@ -7,12 +7,13 @@ from urllib.parse import unquote
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from autotune.errors import InputError
-from autotune.formats.source import BYTE_LIMIT, Source, parsing
+from autotune.formats.cells.table import Table
+from autotune.formats.folders import parquet_parts
+from autotune.formats.source import BYTE_LIMIT, Source, check_size, parsing
 from autotune.problem.distances import check_point_bytes
-from autotune.text import quoted
+from autotune.text import counted, quoted
 
 NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 UNNAMED_INDEX = (None, "__null_dask_index__")
@@ -26,7 +27,7 @@ class _SizeCounter:
         self.rows = self.cells = self.cell_bytes = self.packed = self.text = 0
 
     def add(self, stream: Any) -> None:
-        about = pq.read_metadata(stream)
+        about = _open(stream).metadata
         groups = [about.row_group(group) for group in range(about.num_row_groups)]
         self.rows += about.num_rows
         self.packed += sum(group.total_byte_size for group in groups)
@@ -40,25 +41,19 @@ class _SizeCounter:
                 texts.append((column.path, chunks))
         width = self.cells // max(self.rows, 1)
         check_point_bytes(self.rows, width, self.cell_bytes / max(self.cells, 1), self.place)
-        if self.packed > BYTE_LIMIT:
-            raise InputError(
-                f"{self.place}: past the limit of {BYTE_LIMIT >> 20} MB, unpacked. Use fewer rows."
-            )
+        check_size(self.packed, self.place)
         for path, chunks in texts:
             self._add_text(stream, about, path, chunks, len(texts))
 
     def _add_text(self, stream: Any, about: Any, path: str, chunks: list[Any], columns: int) -> None:
         longest = max((chunk.total_uncompressed_size for chunk in chunks), default=1)  # no value is longer
         most = longest * sum(chunk.num_values for chunk in chunks)
-        if most <= BYTE_LIMIT // 64 // columns:
-            self.text += sum(chunk.total_uncompressed_size for chunk in chunks)
-            return
         encodings = {encoding for chunk in chunks for encoding in chunk.encodings}
         delta, coded = "DELTA_BYTE_ARRAY" in encodings, any("DICTIONARY" in each for each in encodings)
-        if not (delta or coded):  # each value is written out
+        if most <= BYTE_LIMIT // 64 // columns or not (delta or coded):  # too little to matter, or no repeats
             self.text += sum(chunk.total_uncompressed_size for chunk in chunks)
             return
-        file = pq.ParquetFile(stream, metadata=about, read_dictionary=None if delta else [path])
+        file = _open(stream, metadata=about, read_dictionary=None if delta else [path])
         rows = max(BYTE_LIMIT // 2 // longest, 1) if delta else max(about.num_rows, 1)
         for group in range(about.num_row_groups):
             for batch in file.iter_batches(rows, [group], [path], use_threads=False):
@@ -70,23 +65,22 @@ class _SizeCounter:
                     )
 
 
-def read_parquet(source: Source) -> pd.DataFrame:
+def read_parquet(source: Source) -> Table:
     with parsing(source, "Parquet"), source.binary() as stream:
         _SizeCounter(str(source)).add(stream)
-        return _to_frame(pq.ParquetFile(stream).read(use_threads=False))
+        return Table.of_frame(_to_frame(_open(stream).read(use_threads=False)), str(source))
 
 
-def read_parts(folder: Path, parts: list[Path]) -> pd.DataFrame:
+def read_parts(folder: Path) -> Table:
     """One after another. A folder on the way that is named `key=value` adds a column."""
-    tally, tables = _SizeCounter(str(folder)), list[pa.Table]()
+    parts, tally, tables = parquet_parts(folder), _SizeCounter(str(folder)), list[pa.Table]()
     for part in parts:
         with parsing(part, "Parquet"), part.open("rb") as stream:
             tally.add(stream)
     for part in parts:
         with parsing(part, "Parquet"), part.open("rb") as stream:
-            tables.append(
-                _with_keys(pq.ParquetFile(stream).read(use_threads=False), part.relative_to(folder))
-            )
+            table = _open(stream).read(use_threads=False)
+        tables.append(_with_keys(table, part.relative_to(folder)))
         for name in sorted(set(tables[0].column_names) ^ set(tables[-1].column_names))[:1]:
             raise InputError(
                 f"{folder}: only one of {parts[0].name} and {part.name} has a column {quoted(name)}, so "
@@ -97,11 +91,16 @@ def read_parts(folder: Path, parts: list[Path]) -> pd.DataFrame:
     except pa.ArrowException as error:
         reason = " ".join(str(error).split())[:120]
         raise InputError(f"{folder}: its parts differ in their types ({reason}). Save them alike.") from None
-    restarts = (
-        frame.index.name in UNNAMED_INDEX and frame.index.dtype.kind in "iu" and frame.index.has_duplicates
-    )
-    counted = restarts or frame.index.equals(pd.RangeIndex(len(frame)))
-    return frame.reset_index(drop=True) if counted and frame.index.name in UNNAMED_INDEX else frame
+    restarts = frame.index.dtype.kind in "iu" and frame.index.has_duplicates
+    if frame.index.name in UNNAMED_INDEX and (restarts or frame.index.equals(pd.RangeIndex(len(frame)))):
+        frame = frame.reset_index(drop=True)
+    return Table.of_frame(frame, str(folder), notes=(counted(len(parts), "Parquet part"),))
+
+
+def _open(stream: Any, **options: Any) -> Any:
+    from pyarrow.parquet import ParquetFile  # slow to import
+
+    return ParquetFile(stream, **options)
 
 
 def _with_keys(table: pa.Table, path: Path) -> pa.Table:

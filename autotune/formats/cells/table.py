@@ -107,6 +107,7 @@ class Table:
     preamble: str = ""  # the comments and titles above it
     measured: Sequence[int] = ()
     labelled_by: str | None = None
+    labels: Sequence[Any] | None = None
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, place: str, **fields: Any) -> "Table":
@@ -133,10 +134,10 @@ class Table:
     def line_place(self, row: int) -> str:
         return f"{self.place}, " + (f"row {row}" if self.lines is None else f"line {self.lines[row]}")
 
-    def row_place(self, row: int, label: object = None) -> str:
+    def row_place(self, row: int) -> str:
         """A row is numbered as in a spreadsheet or an editor, and else by its 0-based position."""
         number = row if self.lines is None else self.lines[row]
-        return f"{self.place}, row {number}" + ("" if label is None else f" ({quoted(label)})")
+        return f"{self.place}, row {number}" + (f" ({quoted(self.labels[row])})" if self.labels else "")
 
 
 def are_positions(names: list[str]) -> bool:

@@ -33,9 +33,7 @@ def _holds_table(sheet: Any) -> bool:
     return sum(any(cell.value is not None and cell.data_type in "nf" for cell in row) for row in rows) >= 3
 
 
-def _values(
-    sheet: Any, source: Source, computed: Any = ()
-) -> tuple[dict[int, list[Any]], set[tuple[int, int]]]:
+def _values(sheet: Any, source: Source, computed: Any = ()) -> tuple[dict[int, list[Any]], set[Any]]:
     """The rows by their numbers, and where formulas stand. The `computed` cells must hold a result."""
     rows, formulas, size = {}, set(), 0
     sheet.reset_dimensions()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.arrays.fingerprints import packed_items
+from autotune.formats.arrays.fingerprints import packed_points
 from autotune.formats.items import Items
 from autotune.formats.options import ReadOptions
 from autotune.formats.source import Source
@@ -37,4 +37,5 @@ def read_fps(source: Source, options: ReadOptions) -> Items:
     if not labels:
         raise InputError(f"{source}: a header, but no fingerprints. Give a file that holds items.")
     packed = REVERSED_BITS[np.frombuffer(content, np.uint8)].reshape(len(labels), -1)
-    return packed_items(packed, width or 8 * size, options, str(source), labels)
+    bits, words = packed_points(packed, width or 8 * size, options, str(source))
+    return Items(bits, f"{bits.n} items; {words}", labels)

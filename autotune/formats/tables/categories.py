@@ -82,14 +82,12 @@ class TextBlock:
         words = _one_spelling(self.words)
         spellings = pc.dictionary_encode(words).indices.to_numpy()[self.ids]
         if calls.any():
-            spellings = np.where(
-                calls, pc.dictionary_encode(_unordered(words)).indices.to_numpy()[self.ids], spellings
-            )
+            unordered = pc.dictionary_encode(_unordered(words)).indices.to_numpy()[self.ids]
+            spellings = np.where(calls, unordered, spellings)
         apart = spellings + np.arange(len(self.ids))[:, None] * len(words)
         codes = pd.factorize(apart.ravel())[0].reshape(self.ids.shape)
-        return np.where(
-            gaps | (coded & options.finds_codes), np.nan, (codes - codes[:, :1]).astype(np.float32)
-        )
+        gaps |= coded & options.finds_codes
+        return np.where(gaps, np.nan, (codes - codes[:, :1]).astype(np.float32))
 
     def _are_calls(self, cells: np.ndarray) -> bool:
         """Y, N and U are codes of bases, but more often answers."""

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from autotune.errors import InputError
 from autotune.formats.arrays.fingerprints import is_bit_vector, pack_bit_vectors
 from autotune.formats.cells.numerals import TWO_WAYS, matches, numbers_by_mark, usual_mark
 from autotune.formats.cells.table import FrameCells, Table
@@ -58,6 +59,10 @@ class Column:
         return self.numbers is not None and self.numbers.ndim == 1
 
     @property
+    def is_vector(self) -> bool:
+        return self.numbers is not None and self.numbers.ndim > 1
+
+    @property
     def text(self) -> pa.Array:
         return self.table.cells.text([self.position])
 
@@ -76,6 +81,12 @@ class Column:
     @property
     def distinct(self) -> int:
         return self.written.distinct[self.at]
+
+    def refuse_fault(self, table: Table, remedy: str = ".") -> None:
+        """Raise for the cell that spoils these numbers, if one does. `table` names its row."""
+        if self.fault:
+            row, fault = self.fault
+            raise InputError(f"{table.row_place(row)}, column {quoted(self.name)}: {fault}{remedy}")
 
     def spoil(self, faulty: np.ndarray, words: str) -> None:
         row = int(faulty.argmax())
@@ -129,10 +140,8 @@ def _from_text(table: Table, positions: np.ndarray, no_number: tuple[str, ...]) 
     gaps = block.among(no_number)
     not_point, not_comma = (np.count_nonzero(np.isnan(each) & ~gaps, axis=1) for each in (point, comma))
     values = np.where((not_comma < not_point)[:, None], comma, point)
-    wrong, right = (
-        np.minimum(not_point, not_comma).tolist(),
-        np.count_nonzero(~np.isnan(values), axis=1).tolist(),
-    )
+    wrong = np.minimum(not_point, not_comma).tolist()
+    right = np.count_nonzero(~np.isnan(values), axis=1).tolist()
     marks = np.select([not_point < not_comma, not_comma < not_point], [".", ","], "").tolist()
     two_ways = (not_point == not_comma) & (np.fmax(point, comma) > np.fmin(point, comma)).any(axis=1)
     truths = block.among(("true", "yes"))
@@ -163,10 +172,8 @@ def _settle_marks(columns: list[Column], decimal: str | None) -> None:
         if column.with_comma is not None:
             mark = next(iter(told)) if len(told) == 1 else usual_mark(column.text, column.table.delimiter)
             if mark == ",":
-                column.numbers, column.has_fractions = (
-                    column.with_comma,
-                    _fractions(column.with_comma[None])[0] > 0,
-                )
+                column.numbers = column.with_comma
+                column.has_fractions = _fractions(column.with_comma[None])[0] > 0
             elif mark is None:
                 column.spoil(matches(column.text, r"[.,]\d{3}"), TWO_WAYS)
 
@@ -204,10 +211,8 @@ def _from_vectors(table: Table, cells: FrameCells, position: int) -> Column | No
     """If the column's cells are embeddings, or RDKit's bit vectors."""
     if cells.dtypes[position] != np.dtype(object) and "list" not in str(cells.dtypes[position]):
         return None
-    vectors, place = (
-        cells.typed.iloc[:, position].tolist(),
-        f"{table.place}, column {quoted(table.names[position])}",
-    )
+    vectors = cells.typed.iloc[:, position].tolist()
+    place = f"{table.place}, column {quoted(table.names[position])}"
     if any(map(is_bit_vector, vectors[:100])):
         packed, width = pack_bit_vectors(vectors, place)
         check_point_bytes(len(vectors), width, 1, place)

@@ -19,9 +19,7 @@ from autotune.text import quoted
 
 MOST_COLUMNS = 64  # a wider table is not taken for a list of pairs unasked
 END_COLUMNS = 6  # the two ends are among so many first columns
-GRAPH = re.compile(
-    r"\b(nodes|edges|graph|network|unweighted)\b|NodeId", re.IGNORECASE
-)  # in a file's comments
+GRAPH = re.compile(r"(?i)\b(nodes|edges|graph|network|unweighted)\b|NodeId")  # in a file's comments
 
 
 class Pairs(Enum):
@@ -37,13 +35,9 @@ def find_edges(table: Table, columns: list[Column], options: ReadOptions) -> Edg
     asked, narrowed = options.wants_distances, bool(options.columns or options.drop)
     if len(columns) > MOST_COLUMNS and not asked:
         return None
-    wanted, dropped = (
-        find_columns(names * asked, table.names, table.place) for names in (options.columns, options.drop)
-    )
-    named = [columns[at] for at in wanted]
-    columns = [
-        column for column in columns if column.kind is not Kind.EMPTY and column.position not in dropped
-    ]
+    named = [columns[at] for at in find_columns(options.columns * asked, table.names, table.place)]
+    dropped = find_columns(options.drop * asked, table.names, table.place)
+    columns = [each for each in columns if each.kind is not Kind.EMPTY and each.position not in dropped]
     ends = named[:2] if named[1:] else _find_ends(columns, asked)
     if (edges := edges_of(ends)) is None:
         return None
@@ -54,11 +48,8 @@ def find_edges(table: Table, columns: list[Column], options: ReadOptions) -> Edg
     distance = _distance_column(edges, measures, mash := _is_mash(table, columns))
     verdict = Pairs.YES if asked else _verdict(table, edges, ends, measures, mash)
     if narrowed and not asked:
-        verdict = (
-            Pairs.PERHAPS
-            if measures and verdict is Pairs.YES and _is_complete(edges) and not edges.are_numbered
-            else Pairs.NO
-        )
+        doubtful = measures and verdict is Pairs.YES and edges.complete and not edges.are_numbered
+        verdict = Pairs.PERHAPS if doubtful else Pairs.NO
     if verdict is Pairs.NO:
         return None
     for column in [distance] if distance else measures:
@@ -106,9 +97,8 @@ def _verdict(table: Table, edges: Edges, ends: list[Column], measures: list[Colu
         return Pairs.YES
     if edges.are_numbered and (edges.names[0] < 0 or AXIS.fullmatch(ends[0].name.lower())):
         return Pairs.NO
-    if not measures and (
-        (named and not on_a_grid) or (not table.has_header and GRAPH.search(table.preamble))
-    ):
+    declared = (named and not on_a_grid) or (not table.has_header and GRAPH.search(table.preamble))
+    if declared and not measures:
         return Pairs.YES
     if edges.repeats:  # a sorted list is one all the same, and gets its error
         ordered = len(measures) == 1 and not table.has_header and len(i) >= 10 and (i < j).all()
@@ -116,25 +106,20 @@ def _verdict(table: Table, edges: Edges, ends: list[Column], measures: list[Colu
     if not (mash or edges.shared):
         return Pairs.NO
     if measures and not any(_is_mutual(replace(edges, distances=column)) for column in measures):
-        doubtful = _is_complete(edges) if len(measures) > 1 else _is_closed(edges)
+        doubtful = edges.complete if len(measures) > 1 else edges.closed
         return Pairs.PERHAPS if doubtful and not edges.are_numbered else Pairs.NO
-    if _is_complete(edges) and measures:
+    if edges.complete and measures:
         return Pairs.YES
     if len(measures) == 1 and len(table.names) <= 4 and (named or not edges.are_numbered):
         closed = 3 * edges.shared >= len(edges.names)
-        return (
-            Pairs.YES
-            if named or closed or not table.has_header or DISTANCE.fullmatch(measures[0].name.lower())
-            else Pairs.NO
-        )
+        weighted = not table.has_header or DISTANCE.fullmatch(measures[0].name.lower())
+        return Pairs.YES if named or closed or weighted else Pairs.NO
     if named or not edges.are_numbered:
         plain = not measures and not table.has_header and len(table.names) == 2
-        return Pairs.NO if not (mash or _is_closed(edges)) else Pairs.YES if plain else Pairs.PERHAPS
-    if measures:
-        return (
-            _bare_triples(edges, measures[0]) if len(table.names) == 3 and not table.has_header else Pairs.NO
-        )
-    return _bare_pairs(edges, table.has_header)
+        return Pairs.NO if not (mash or edges.closed) else Pairs.YES if plain else Pairs.PERHAPS
+    if not measures:
+        return _bare_pairs(edges, table.has_header)
+    return _bare_triples(edges, measures[0]) if len(table.names) == 3 and not table.has_header else Pairs.NO
 
 
 def _bare_triples(edges: Edges, third: Column) -> Pairs:
@@ -142,19 +127,15 @@ def _bare_triples(edges: Edges, third: Column) -> Pairs:
     i, j = edges.i, edges.j
     if edges.names[-1] >= 2 * len(edges.names) or np.nan_to_num(np.asarray(third.numbers)[i == j]).any():
         return Pairs.NO
-    return (
-        Pairs.YES
-        if edges.coverage == 1 or (i < j).all() or (i > j).all() or third.has_fractions
-        else Pairs.PERHAPS
-    )
+    return Pairs.YES if edges.coverage == 1 or edges.one_way or third.has_fractions else Pairs.PERHAPS
 
 
 def _bare_pairs(edges: Edges, headed: bool) -> Pairs:
     """Two columns of whole numbers. Among points in the plane, some would repeat or lie on the diagonal."""
     i, j, n = edges.i, edges.j, len(edges.names)
-    if not _is_closed(edges) or len(i) < max(10, n - 1):
+    if not edges.closed or len(i) < max(10, n - 1):
         return Pairs.NO
-    if (i < j).all() or (i > j).all():
+    if edges.one_way:
         return Pairs.PERHAPS if headed else Pairs.YES
     by_chance = len(i) / n + len(i) ** 2 / (2 * n * n)
     unlike_points = by_chance > 2.5 if not (i == j).any() else by_chance > 10 and edges.coverage < 0.5
@@ -176,20 +157,6 @@ def _is_mash(table: Table, columns: list[Column]) -> bool:
         return False
     named = not table.has_header or PLAIN_DISTANCE.fullmatch(columns[2].name.lower())
     return bool(named and columns[4].written.matching(r"\d+/\d+")[columns[4].at].all())
-
-
-def _is_closed(edges: Edges) -> bool:
-    """Whether both columns draw on the same items, of which there are too many for that to be chance."""
-    n = len(edges.names)
-    return 3 * edges.shared >= n and (_is_complete(edges) or (n >= 5 and len(edges.i) >= 6))
-
-
-def _is_complete(edges: Edges) -> bool:
-    """With enough rows that chance is ruled out."""
-    n, rows = len(edges.names), len(edges.i)
-    return (
-        rows >= 6 and rows in (n * (n - 1) // 2, n * (n + 1) // 2, n * (n - 1), n * n) and edges.coverage == 1
-    )
 
 
 def _is_mutual(edges: Edges) -> bool:

@@ -58,6 +58,24 @@ class Edges:
         i, j, n = self.i, self.j, len(self.names)
         return len(pd.unique((np.minimum(i, j) * n + np.maximum(i, j))[i != j])) / max(math.comb(n, 2), 1)
 
+    @property
+    def complete(self) -> bool:
+        """Whether all pairs are listed, with enough rows that chance is ruled out."""
+        n, rows = len(self.names), len(self.i)
+        sizes = math.comb(n, 2), math.comb(n + 1, 2), n * (n - 1), n * n
+        return rows >= 6 and rows in sizes and self.coverage == 1
+
+    @property
+    def closed(self) -> bool:
+        """Whether both columns draw on the same items, of which there are too many for that to be chance."""
+        n = len(self.names)
+        return 3 * self.shared >= n and (self.complete or (n >= 5 and len(self.i) >= 6))
+
+    @property
+    def one_way(self) -> bool:
+        """Whether the pairs all lie in one triangle."""
+        return bool((self.i < self.j).all() or (self.i > self.j).all())
+
 
 def read_edges(table: Table, edges: Edges, options: ReadOptions) -> Items:
     replace(options, columns=(), drop=()).refuse_for_distances(table.place)

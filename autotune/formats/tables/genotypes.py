@@ -31,9 +31,8 @@ def allele_pairs(
     asked = options.format == "alleles"
     if options.metric not in (None, "gower", "hamming"):
         return []
-    by_position = asked or (
-        not table.has_header and is_ped(everything) and " " not in str(everything[-1].text[0])
-    )
+    ped = not table.has_header and is_ped(everything) and " " not in str(everything[-1].text[0])
+    by_position = asked or ped
     columns = [column for column in columns if column.kind not in (Kind.PEDIGREE, Kind.ID, Kind.COUNTER)]
     pairs = _pairs(columns, by_position)
     if asked and len(columns) % 2:
@@ -42,16 +41,14 @@ def allele_pairs(
         return pairs if asked else []
     block = _block(table, pairs[:200])
     known = ~block.among(NO_ALLELE)
-    if (block.among(BASES) | ~known).all() and known.any():
+    if by_position or ((block.among(BASES) | ~known).all() and known.any()):
         return pairs
-    same = (block.ids[0::2] == block.ids[1::2])[known[0::2]]
     if options.metric or not (block.matching(r"\d+(\.0)?") | ~known).all() or not known.any():
-        return pairs if by_position else []
-    if by_position or (
-        same.mean() >= 0.1 and not block.matching(r"[01](\.0)?").all() and _repeats_name(*pairs[0])
-    ):
+        return []
+    homozygous = (block.ids[0::2] == block.ids[1::2])[known[0::2]].mean() >= 0.1
+    if homozygous and not block.matching(r"[01](\.0)?").all() and _repeats_name(*pairs[0]):
         return pairs
-    if same.mean() >= 0.1 and (block.matching(FRAGMENT) | ~known).all():
+    if homozygous and (block.matching(FRAGMENT) | ~known).all():
         raise InputError(
             f"{table.place}: ambiguous, as columns such as {quoted(pairs[0][0].name)} and "
             f"{quoted(pairs[0][1].name)} may be the alleles of a marker. For those give --format alleles; "
@@ -78,9 +75,8 @@ def allele_points(table: Table, pairs: list[Pair], options: ReadOptions) -> Poin
 
 
 def _block(table: Table, pairs: list[Pair]) -> TextBlock:
-    return TextBlock.of(
-        table.cells.text([column.position for pair in pairs for column in pair]), 2 * len(pairs)
-    )
+    positions = [column.position for pair in pairs for column in pair]
+    return TextBlock.of(table.cells.text(positions), len(positions))
 
 
 def _pairs(columns: list[Column], by_position: bool) -> list[Pair]:

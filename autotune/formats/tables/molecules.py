@@ -1,20 +1,34 @@
 """Molecules that are written as SMILES, measured by Morgan fingerprints (Rogers and Hahn 2010)."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from autotune.errors import InputError
+from autotune.formats.arrays.fingerprints import packed_points
+from autotune.formats.cells.table import Table
+from autotune.formats.options import ReadOptions
 from autotune.formats.tables.columns import Column
+from autotune.problem.bits import Bits
 from autotune.problem.distances import check_point_bytes
 from autotune.text import counted, quoted
 
 RADIUS, BITS = 2, 2048
 
 
-def morgan_bits(column: Column, row_place: Callable[[int], str]) -> np.ndarray:
+def molecule_points(table: Table, column: Column, options: ReadOptions) -> tuple[Bits, str]:
+    """From SMILES, or from the fingerprints that are there: the points, and how they are measured."""
+    if column.numbers is None:
+        packed, width = _morgan_bits(table, column), BITS
+        source = f"the molecules in column {quoted(column.name)}, as Morgan (radius {RADIUS})"
+    else:
+        packed, width = np.packbits(column.numbers, axis=1), column.numbers.shape[1]
+        source = f"column {quoted(column.name)}:"
+    bits, words = packed_points(packed, width, ReadOptions(options.metric, scale=options.scale), table.place)
+    return bits, f"{source} {words}"
+
+
+def _morgan_bits(table: Table, column: Column) -> np.ndarray:
     """Packed, with a row for each molecule."""
-    place, name = column.table.place, quoted(column.name)
+    place, name = table.place, quoted(column.name)
     try:
         from rdkit import Chem, rdBase
         from rdkit.Chem.rdFingerprintGenerator import GetMorganGenerator
@@ -23,7 +37,7 @@ def morgan_bits(column: Column, row_place: Callable[[int], str]) -> np.ndarray:
             f"{place}: column {name} holds molecules, and measuring those needs RDKit. Install it with "
             f"pip install 'autotune-mdp[rdkit]', or measure the other columns with --drop {name}."
         ) from None
-    check_point_bytes(column.table.height, BITS, 1 / 8, place)
+    check_point_bytes(table.height, BITS, 1 / 8, place)
     generator, cells = GetMorganGenerator(radius=RADIUS, fpSize=BITS), column.text.to_pylist()
     packed, unread = np.empty((len(cells), BITS // 8), np.uint8), []
     with rdBase.BlockLogs():
@@ -33,10 +47,10 @@ def morgan_bits(column: Column, row_place: Callable[[int], str]) -> np.ndarray:
             else:
                 unread.append(row)
     if unread:
-        lines = unread if column.table.lines is None else column.table.lines[unread]
+        lines = unread if table.lines is None else table.lines[unread]
         others = f", nor {counted(len(unread) - 1, 'other')} (rows {', '.join(map(str, lines[1:21]))})"
         raise InputError(
-            f"{row_place(unread[0])}, column {name}: RDKit cannot read {quoted(cells[unread[0]])}"
+            f"{table.row_place(unread[0])}, column {name}: RDKit cannot read {quoted(cells[unread[0]])}"
             f"{others * (len(unread) > 1)}. Correct or remove such rows."
         )
     return packed

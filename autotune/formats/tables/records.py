@@ -5,13 +5,11 @@ from collections.abc import Container
 
 import numpy as np
 
-from autotune.errors import InputError
 from autotune.formats.cells.numerals import TWO_WAYS
 from autotune.formats.cells.table import Table
 from autotune.formats.cells.words import MISSING, NO_NUMBER, as_number
 from autotune.formats.options import ReadOptions
 from autotune.formats.tables.columns import Column, Kind, parse_columns
-from autotune.text import quoted
 
 
 def plain_rows(
@@ -30,8 +28,7 @@ def plain_rows(
 
 def _plain(column: Column, gaps: tuple[str, ...]) -> list[str]:
     if column.fault and column.fault[1].endswith(TWO_WAYS):
-        row, fault = column.fault
-        raise InputError(f"{column.table.row_place(row)}, column {quoted(column.name)}: {fault}.")
+        column.refuse_fault(column.table)
     cells = column.spellings.tolist()
     if not column.is_scalar or column.kind is Kind.CATEGORY:
         return ["" if cell.lower() in MISSING else cell for cell in cells]

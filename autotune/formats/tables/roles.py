@@ -80,15 +80,13 @@ def is_ped(columns: list[Column]) -> bool:
     if not np.isin(np.asarray(columns[4].numbers), (0, 1, 2)).all():
         return False
     father, mother, allele = (set(columns[at].text.unique().to_pylist()) for at in (2, 3, PEDIGREE_COLUMNS))
-    identified = 2 * columns[1].distinct > max(
-        columns[1].table.height, 2 if columns[1].numbers is None else 8
-    )
+    identified = 2 * columns[1].distinct > max(columns[1].table.height, 8 if columns[1].is_scalar else 2)
     alleles = all(re.fullmatch(r"[ACGTID0-4]( [ACGTID0-4])?", each) for each in allele)
     return identified and alleles and "0" in father & mother
 
 
 def _kind(column: Column, leading: bool, table: Table) -> Kind:
-    if column.kind not in (Kind.NUMBER, Kind.TEXT) or not (column.is_scalar or column.numbers is None):
+    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.is_vector:
         return column.kind
     declared, named = table.types.get(column.name), bool(ID_NAME.fullmatch(column.name))
     if declared and column.numbers is not None:
@@ -171,9 +169,7 @@ def _is_eigenvec(columns: list[Column]) -> bool:
 def _label_rank(column: Column) -> LabelRank | None:
     if column.kind is Kind.COUNTER:
         return LabelRank.COUNTING_ID if column.name.lower().endswith("id") else LabelRank.ROW_NUMBER
-    if column.kind not in (Kind.ID, Kind.TEXT, Kind.DATE, Kind.MOLECULE) or not (
-        column.numbers is None or column.is_scalar
-    ):
+    if column.kind not in (Kind.ID, Kind.TEXT, Kind.DATE, Kind.MOLECULE) or column.is_vector:
         return None
     n, distinct = column.table.height, column.distinct
     if distinct < 0.95 * n:

@@ -1,21 +1,19 @@
 """A table with one row per item: which columns are measured, and by what metric."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from autotune.errors import InputError
-from autotune.formats.arrays.fingerprints import packed_points
 from autotune.formats.arrays.measures import Measures, are_fingerprints, measure
 from autotune.formats.arrays.missing_codes import with_gaps
 from autotune.formats.cells.names import AXIS, COMPONENT, LATITUDE, LONGITUDE, words_of
 from autotune.formats.cells.table import Table, are_positions
 from autotune.formats.items import Items, abridged
 from autotune.formats.options import ReadOptions, find_columns
-from autotune.formats.tables import molecules
 from autotune.formats.tables.columns import NO_NUMBER_HERE, Column, Kind
 from autotune.formats.tables.genotypes import allele_pairs, allele_points
+from autotune.formats.tables.molecules import molecule_points
 from autotune.formats.tables.roles import FEW_ROWS, find_label_column, labels_of
 from autotune.problem.distances import check_point_bytes
 from autotune.problem.points import MetricSpace
@@ -24,31 +22,24 @@ from autotune.text import counted, quoted
 TAKES_CATEGORIES = (None, "gower", "hamming")
 LIKE_RANGES = 3  # columns whose ranges lie within this factor are taken to share a unit
 DESCRIPTORS = 32  # beside molecules, so many numbers were computed to be measured
-RowPlace = Callable[[int], str]
 
 
 def read_rows(table: Table, columns: list[Column], options: ReadOptions) -> Items:
     label_column = find_label_column(table, columns, options)
-    labels = labels_of(table, label_column)
-
-    def row_place(row: int) -> str:
-        return table.row_place(row, None if labels is None else labels[row])
-
-    points, words, used = _points(table, columns, label_column, row_place, options)
+    name = None if label_column is None else table.names[label_column]
+    measured = [column.position for column in columns if column.kind is Kind.NUMBER]
+    table = replace(table, measured=measured, labelled_by=name, labels=labels_of(table, label_column))
+    points, words, used = _points(table, columns, label_column, options)
     taken = {label_column, *(column.position for column in used)}
     left_out = abridged([_left_out(column) for column in columns if column.position not in taken])
-    parts = [f"{points.n} items", words, f"left out: {left_out or 'nothing'}", *table.notes]
-    name = None if label_column is None else table.names[label_column]
-    if labels is not None:
-        parts[0] += (
-            f", labelled by {'the index' if name is None else quoted(name) if name else 'the unnamed column'}"
-        )
-    measured = [column.position for column in columns if column.kind is Kind.NUMBER]
-    return Items(points, "; ".join(parts), labels, replace(table, measured=measured, labelled_by=name))
+    by = "the index" if name is None else quoted(name) if name else "the unnamed column"
+    items = f"{points.n} items" + (f", labelled by {by}" if table.labels else "")
+    reading = "; ".join([items, words, f"left out: {left_out or 'nothing'}", *table.notes])
+    return Items(points, reading, table.labels, table)
 
 
 def _points(
-    table: Table, columns: list[Column], label_column: int | None, row_place: RowPlace, options: ReadOptions
+    table: Table, columns: list[Column], label_column: int | None, options: ReadOptions
 ) -> tuple[MetricSpace, str, list[Column]]:
     """The points, the words that say how they are measured, and the columns that they come from."""
     dropped = set(find_columns(options.drop, table.names, table.place))
@@ -57,21 +48,21 @@ def _points(
     others = offered if named else [column for column in offered if column.position != label_column]
     used = others if named else [column for column in others if _suits(column, options.metric)]
     if molecule := _molecules(offered, used, options):
-        return *_structures(molecule, row_place, options), [molecule]
+        return *molecule_points(table, molecule, options), [molecule]
     if pairs := allele_pairs(table, columns, others, options):
         words = f"{counted(len(pairs), 'marker')} of two alleles; the share of alleles not in common"
         return allele_points(table, pairs, options), words, [column for pair in pairs for column in pair]
     if not used:
         found = abridged([_left_out(column) for column in columns])
         raise InputError(f"{table.place}: no columns to measure among {found}. Name them with --columns.")
-    if not named and label_column is None and not table.has_index:
-        _refuse_serial_numbers(used[0], len(used))
+    if table.has_header and len(used) > 1 and not (named or table.labels):
+        _refuse_serial_numbers(table, used[0])
     metric = options.metric
     if coordinates := _coordinates(used, options):
         used, metric = coordinates, "haversine"
     elif metric is None and are_fingerprints([column.numbers for column in used], options):
         metric = "jaccard"
-    measures = with_gaps(_measures(used, row_place, metric, options), metric, options)
+    measures = with_gaps(_measures(table, used, metric, options), metric, options)
     if metric is None:
         gappy = measures.has_gaps and options.scale in (None, "range")
         metric = "gower" if measures.nominal or table.types or gappy else "euclidean"
@@ -97,41 +88,15 @@ def _molecules(offered: list[Column], used: list[Column], options: ReadOptions) 
     return min(found, key=lambda column: column.numbers is None)  # fingerprints that are there already
 
 
-def _structures(column: Column, row_place: RowPlace, options: ReadOptions) -> tuple[MetricSpace, str]:
-    place, name = column.table.place, quoted(column.name)
-    if column.numbers is None:
-        packed, width = molecules.morgan_bits(column, row_place), molecules.BITS
-        source = f"the molecules in column {name}, as Morgan (radius {molecules.RADIUS}) "
-    else:
-        packed, width, source = (
-            np.packbits(column.numbers, axis=1),
-            column.numbers.shape[1],
-            f"column {name}: ",
-        )
-    points, words = packed_points(packed, width, ReadOptions(options.metric, scale=options.scale), place)
-    return points, source + words
-
-
-def _refuse_serial_numbers(column: Column, count: int) -> None:
+def _refuse_serial_numbers(table: Table, column: Column) -> None:
     """A first column of long whole numbers that all differ, in a table that has no other labels."""
-    if (
-        count < 2
-        or column.position
-        or column.has_fractions
-        or not column.is_scalar
-        or column.table.height < 10
-    ):
+    if column.position or column.has_fractions or not column.is_scalar or table.height < 10:
         return
     numbers, name = np.asarray(column.numbers), quoted(column.name)
     alike = numbers.min() >= 1e5 and np.ptp(np.floor(np.log10(numbers))) <= 1
-    if (
-        alike
-        and column.table.has_header
-        and column.distinct == len(numbers)
-        and not AXIS.fullmatch(words_of(column.name))
-    ):
+    if alike and column.distinct == table.height and not AXIS.fullmatch(words_of(column.name)):
         raise InputError(
-            f"{column.table.place}: column {name} is ambiguous. If it holds IDs, give --id {name}; "
+            f"{table.place}: column {name} is ambiguous. If it holds IDs, give --id {name}; "
             "if it is a measure, name the measures with --columns."
         )
 
@@ -149,18 +114,14 @@ def _coordinates(used: list[Column], options: ReadOptions) -> list[Column]:
     return [*found[0], *found[1]] if options.metric or in_range else []
 
 
-def _measures(
-    columns: list[Column], row_place: RowPlace, metric: str | None, options: ReadOptions
-) -> Measures:
-    table, names, parts, nominal = columns[0].table, list[str](), list[np.ndarray](), list[int]()
+def _measures(table: Table, columns: list[Column], metric: str | None, options: ReadOptions) -> Measures:
+    names, parts, nominal = list[str](), list[np.ndarray](), list[int]()
     block, codes = None, np.empty(0)
     for column in columns:
         if column.fault and column.kind is not Kind.CATEGORY:
-            (row, fault), shown = column.fault, quoted(column.name)
-            hint = " If it marks a missing value, name it with --missing." * fault.endswith(NO_NUMBER_HERE)
-            raise InputError(
-                f"{row_place(row)}, column {shown}: {fault}, or leave it out with --drop {shown}.{hint}"
-            )
+            stray = column.fault[1].endswith(NO_NUMBER_HERE)
+            hint = " If it marks a missing value, name it with --missing." if stray else ""
+            column.refuse_fault(table, f", or leave it out with --drop {quoted(column.name)}.{hint}")
         if metric in TAKES_CATEGORIES and (column.numbers is None or column.kind is Kind.CATEGORY):
             if column.written is not block:
                 block, codes = column.written, column.written.codes(options)
@@ -180,7 +141,7 @@ def _measures(
         values = np.array(parts).T  # many times quicker than to write each column across the rows
     else:
         values = parts[0] if len(parts) == 1 else np.column_stack(parts)
-    return Measures(values, names, row_place, nominal)
+    return Measures(values, names, table.row_place, nominal)
 
 
 def _scale(table: Table, measures: Measures) -> str | None:
@@ -188,11 +149,8 @@ def _scale(table: Table, measures: Measures) -> str | None:
 
     The components of an embedding or of a principal component analysis share one.
     """
-    if (
-        not table.has_header
-        or are_positions(list(measures.names))
-        or all(map(COMPONENT.fullmatch, measures.names))
-    ):
+    names = list(measures.names)
+    if not table.has_header or are_positions(names) or all(map(COMPONENT.fullmatch, names)):
         return None
     with np.errstate(invalid="ignore", over="ignore"):
         ranges = measures.values.max(axis=0).astype(np.float64) - measures.values.min(axis=0)

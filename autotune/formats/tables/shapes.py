@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from autotune.errors import InputError
-from autotune.formats.cells.layout import find_table, grid_of, parquet_table
+from autotune.formats.cells.layout import find_table, grid_of
+from autotune.formats.cells.parquet import read_parquet, read_parts
 from autotune.formats.cells.table import Table
 from autotune.formats.items import Items
 from autotune.formats.options import ReadOptions
@@ -20,7 +21,6 @@ from autotune.formats.tables.roles import assign_roles
 from autotune.formats.tables.rows import read_rows
 from autotune.formats.tables.squares import read_condensed_column, read_matrix
 from autotune.formats.tables.triangles import read_triangle
-from autotune.text import counted
 
 EXPECTED = {
     None: "a square matrix, a triangle, a condensed column or an edge list",
@@ -29,34 +29,29 @@ EXPECTED = {
 }
 
 
-def read_table_file(source: Source, options: ReadOptions) -> Items:
-    if source.kind == "parquet":
-        options.refuse_text_flags(str(source), "Parquet")
-        return read_table(parquet_table(source), options)
-    if source.kind != "text":
-        replace(options, header=None).refuse_text_flags(str(source), "a workbook")
-    grid = grid_of(source)
+def read_cells(data: Any, options: ReadOptions, place: str) -> Items:
+    """The items of a file, of a folder of Parquet parts, or of a DataFrame."""
+    if not isinstance(data, Source | Path):
+        return read_table(Table.of_frame(_as_frame(data, place), place, is_file=False), options)
+    if isinstance(data, Path) or data.kind == "parquet":
+        options.refuse_text_flags(place, "Parquet")
+        return read_table(read_parts(data) if isinstance(data, Path) else read_parquet(data), options)
+    if data.kind != "text":
+        replace(options, header=None).refuse_text_flags(place, "a workbook")
+    grid = grid_of(data)
     items = read_triangle(grid, options) or read_table(find_table(grid, options.header), options)
     pa.default_memory_pool().release_unused()  # Arrow would keep what the parsing took through the search
     return items
 
 
-def read_parquet_folder(folder: Path, parts: list[Path], options: ReadOptions) -> Items:
-    from autotune.formats.cells.parquet import read_parts
-
-    options.refuse_text_flags(str(folder), "Parquet")
-    notes = (counted(len(parts), "Parquet part"),)
-    return read_table(Table.of_frame(read_parts(folder, parts), str(folder), notes=notes), options)
-
-
-def read_frame(data: Any, options: ReadOptions, place: str) -> Items:
+def _as_frame(data: Any, place: str) -> pd.DataFrame:
     """A DataFrame or a Series of any library that converts to pandas', or what pandas makes one of."""
     frame = data.to_frame() if hasattr(type(data), "to_frame") else data
     if hasattr(type(frame), "to_pandas"):
         frame = frame.to_pandas()
     elif hasattr(frame, "columns") and not isinstance(frame, pd.DataFrame):
         raise InputError(f"{place}: a {type(frame).__name__} is not known. Give a pandas DataFrame.")
-    return read_table(Table.of_frame(pd.DataFrame(frame).copy(deep=False), place, is_file=False), options)
+    return pd.DataFrame(frame).copy(deep=False)
 
 
 def read_table(table: Table, options: ReadOptions) -> Items:

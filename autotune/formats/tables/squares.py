@@ -16,7 +16,6 @@ from autotune.formats.options import ReadOptions
 from autotune.formats.tables.columns import Column, Kind
 from autotune.formats.tables.roles import find_label_column, labels_of
 from autotune.problem.matrices import condensed_size, has_zero_diagonal, is_symmetric
-from autotune.text import quoted
 
 LABEL_COLUMNS = 2  # the most that precede a matrix: an ID and a name
 Block = tuple[list[int], list[Any] | None]  # the positions of a matrix's columns, and its labels
@@ -35,28 +34,20 @@ def read_matrix(table: Table, columns: list[Column], options: ReadOptions) -> It
         _refuse_cut_off(table, columns)
         return None
     matrix, block, labels = max(found, key=lambda candidate: has_zero_diagonal(candidate[0]))
-    named = labels is not None and [str(label).strip() for label in labels] == [
-        table.names[at] for at in block
-    ]
+    named = [str(label).strip() for label in labels or ()] == [table.names[at] for at in block]
     mirrored = named and (len(block) < len(columns) or table.has_index)
     if not holds_distances(matrix, options, table.place, mirrored and not is_numeral(table.names[block[0]])):
         return None
     others = sorted(set(range(len(columns))) - set(block))
     if options.id is not None:
         labels = labels_of(table, find_label_column(table, columns, options))
-    for column in (columns[at] for at in block):
-        if column.fault:
-            row, fault = column.fault
-            raise InputError(
-                f"{table.row_place(row, labels and labels[row])}, column {quoted(column.name)}: {fault}."
-            )
+    labelled = replace(table, labels=labels)
+    for at in block:
+        columns[at].refuse_fault(labelled)
     items = read_square(matrix, replace(options, id=None), table.place, labels)
-    rest = (
-        Table.of_frame(table.frame(columns=others), table.place, is_file=False)
-        if others and table.has_header
-        else None
-    )
-    return replace(items, rows=rest)
+    if not (others and table.has_header):
+        return items
+    return replace(items, rows=Table.of_frame(table.frame(columns=others), table.place, is_file=False))
 
 
 def _labelled_block(table: Table, columns: list[Column]) -> Block:
@@ -81,7 +72,10 @@ def _last_block(table: Table, columns: list[Column]) -> Block:
         return [], None
     labels = labels_of(table, 0 if lead and not table.has_index else None)
     blank = not labels or (lead > 0 and columns[0].kind is Kind.EMPTY and not table.has_index)
-    return list(range(lead, len(columns))), _header_labels(table, lead) if blank else labels
+    if blank:
+        headed = table.has_header and not are_positions(table.names)
+        labels = table.frame([0]).columns.tolist()[lead:] if headed else None
+    return list(range(lead, len(columns))), labels
 
 
 def _is_measure(column: Column, table: Table) -> bool:
@@ -94,25 +88,14 @@ def _stacked(columns: list[Column]) -> np.ndarray:
     return np.column_stack([np.asarray(column.numbers, np.float64) for column in columns])
 
 
-def _header_labels(table: Table, lead: int) -> list[Any] | None:
-    return (
-        None
-        if are_positions(table.names) or not table.has_header
-        else table.frame([0]).columns.tolist()[lead:]
-    )
-
-
 def _refuse_cut_off(table: Table, columns: list[Column]) -> None:
     """The first rows of a distance matrix would otherwise pass for points."""
     n = table.height
     for lead in range(min(LABEL_COLUMNS + 1, len(columns) - n)) if n >= 3 else ():
         if all(column.is_scalar for column in columns[lead:]):
             corner = _stacked(columns[lead : lead + n])
-            if (
-                np.count_nonzero(corner) > n * (n - 1) / 2
-                and not corner.diagonal().any()
-                and is_symmetric(corner)
-            ):
+            filled = np.count_nonzero(corner) > n * (n - 1) / 2
+            if filled and not corner.diagonal().any() and is_symmetric(corner):
                 raise InputError(
                     f"{table.place}: a distance matrix of {len(columns) - lead} columns is cut off after {n} "
                     "rows. Supply the rest, or read the rows as points with --metric euclidean."

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import autotune
-from autotune.formats.writers import write_chosen
+from autotune.formats.chosen import write_chosen
 
 TABLE = 'code,=note,x,y\n007,=1+1,-1.50,2\n010,@SUM(A1),3.25,1e3\n1E5,"-2+3, or so",4,5\n042,+cmd|x,7,8\n'
 

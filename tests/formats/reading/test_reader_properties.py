@@ -10,7 +10,8 @@ from hypothesis.extra.numpy import arrays
 from scipy.spatial.distance import pdist, squareform
 
 import autotune
-from autotune.formats.writers import write_chosen, write_mdplib
+from autotune.formats.chosen import write_chosen
+from autotune.formats.writers import write_mdplib
 
 reusing_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 reals = st.floats(-1e12, 1e12, allow_subnormal=False)
