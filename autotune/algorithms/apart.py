@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from autotune.algorithms.bounds.max_min import search_clique
-from autotune.algorithms.operators.close_graph import close_graph, lowest_degree_first, raw_threshold
+from autotune.algorithms.operators.close_graph import close_graph, lowest_degree_first
 from autotune.algorithms.operators.conflict_search import ConflictSearch, Turns
 from autotune.algorithms.operators.greedy import progress_bar
 from autotune.algorithms.run.budget import Budget
@@ -45,7 +45,7 @@ def most_apart(
 ) -> ApartResult:
     """`instance` must have nothing folded in. If `open_ended`, the start is finished whatever the budget."""
     oracle, rng = DistanceOracle(instance), np.random.default_rng(seed)
-    threshold = raw_threshold(oracle, distance)
+    threshold = oracle.least_raw(distance)
     _ = oracle.kernel  # a matrix is made before the clock starts
     with ctrl_c() as pressed:
         search = _Search(oracle, threshold, Record(instance, budget, 1, pressed.is_set), rng)

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from autotune.kernels import lanes
-from autotune.kernels.jit import by_class, inline, kernel
+from autotune.kernels.jit import by_class, inline, kernel, signed
 from autotune.kernels.keys import CHOSEN, OUTSIDER, potential, reach
 from autotune.kernels.lanes import BLOCK, between, load, lowest, store, width
 from autotune.kernels.sparse_walk import SparseWalk, note_flip, save_best
-from autotune.kernels.state import below, may_go_on
+from autotune.kernels.state import begins, below, may_go_on
 from autotune.kernels.walk import AnyWalk, Walk
 
 IDLE_BLOCKS = 8  # without a flip, that count as an iteration
@@ -25,9 +25,7 @@ CHAIN = np.dtype(
     + [(name, np.int64) for name in ("excess", "block", "due", "idle")],
     align=True,
 )
-Chain = (
-    Any  # a record of CHAIN: the chosen items past m, and the items of the present block that may still flip
-)
+Chain = Any  # a record of CHAIN: the chosen items past m, and those of the present block that may still flip
 DRIFT = 0.05  # the usual `drift` of a rule
 
 
@@ -40,11 +38,11 @@ class AnnealingRule(NamedTuple):
 
 def _update_on_graph(walk: SparseWalk, item: int, sign: int, at_size: bool) -> None:
     state, graph = walk.state, walk.weights
-    first, last = np.uint64(graph.starts[item]), np.uint64(graph.starts[item + np.uint64(1)])
+    first, last = signed(graph.starts[item]), signed(graph.starts[item + 1])
     for edge in range(first, last):
-        walk.key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]
+        walk.key[graph.neighbours[edge]] += sign * graph.weights[edge]
     note_flip(walk, item)
-    state.work += 30 + np.int64(last - first)
+    state.work += 30 + last - first
     if at_size and state.value > state.best:
         state.best = state.value
         save_best(walk)
@@ -52,7 +50,7 @@ def _update_on_graph(walk: SparseWalk, item: int, sign: int, at_size: bool) -> N
 
 def _update_on_matrix(walk: Walk, item: int, sign: int, at_size: bool) -> None:
     """No best subset is kept: past m + 1 chosen items a potential may wrap round, and the value with it."""
-    key, weights, row = walk.key, walk.weights, np.int64(item) * len(walk.key)
+    key, weights, row = walk.key, walk.weights, item * len(walk.key)
     if sign > 0:
         for i in range(0, len(key), width(key)):
             store(key, i, lanes.add(load(key, i, key), load(weights, row + i, key)))
@@ -69,15 +67,13 @@ _update = by_class({Walk: _update_on_matrix, SparseWalk: _update_on_graph})
 def anneal(walk: AnyWalk, chain: Chain, rule: AnnealingRule, allowance: int) -> int:
     """Heat-bath sweeps at one temperature. The walk's bounds are not kept up."""
     state, key, unit, made = walk.state, walk.key, reach(walk.key), 0
-    if state.done:
-        state.done, state.move = False, 0
-    state.work = 0
+    begins(state)
     while may_go_on(state, made, allowance):
         if not chain.due and chain.idle < IDLE_BLOCKS:
             _next_block(walk, chain, rule)
             continue
         if chain.due:
-            item, chain.due = np.uint64(chain.block * BLOCK + lowest(chain.due)), chain.due & chain.due - 1
+            item, chain.due = chain.block * BLOCK + lowest(chain.due), chain.due & chain.due - 1
             sign, own = -1 if walk.chosen[item] else 1, potential(key, item)
             if sign * (chain.price + rule.stiffness * (chain.excess + sign / 2) - own) >= chain.threshold:
                 continue
@@ -98,7 +94,7 @@ def _next_block(walk: AnyWalk, chain: Chain, rule: AnnealingRule) -> None:
     chain.block += 1
     if chain.block * BLOCK >= len(key):
         chain.block, chain.price = 0, chain.price + rule.drift * rule.stiffness * chain.excess
-    chain.threshold = rule.temperature * LOGISTIC[np.uint64(below(walk.state, QUANTILES))]
+    chain.threshold = rule.temperature * LOGISTIC[below(walk.state, QUANTILES)]
     price, edge = chain.price + rule.stiffness * chain.excess, np.float64(unit - unit // 1024)
     joining = np.int64(min(max(price - chain.threshold, -edge), edge)) - 1 + OUTSIDER * unit
     leaving = np.int64(min(max(price + chain.threshold, -edge), edge)) + 1 + CHOSEN * unit

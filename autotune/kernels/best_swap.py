@@ -4,8 +4,6 @@ A swap gains `potential[enter] - potential[leave] - weight`. Once some swap is k
 both potentials near their extremes, so only the items in two narrow windows are paired.
 """
 
-import numpy as np
-
 from autotune.kernels.gather import gather_band, gather_free
 from autotune.kernels.jit import inline
 from autotune.kernels.lanes import choose
@@ -37,17 +35,17 @@ def _rank_entering(walk: Walk, entering: int, high: int, scale: float) -> None:
         for tier in range(TIERS):
             ends[tier] = 0
         for k in range(entering):
-            ends[np.uint64(int((high - potential(key, items[np.uint64(n + k)])) * scale) + 1)] += 1
+            ends[int((high - potential(key, items[n + k])) * scale) + 1] += 1
         for tier in range(1, TIERS):
             ends[tier] += ends[tier - 1]
     b = below(walk.state, entering)
     for k in range(entering):
         b = b + 1 if b + 1 < entering else 0
-        item, place = items[np.uint64(n + b)], k
+        item, place = items[n + b], k
         if scale:
             tier = int((high - potential(key, item)) * scale)
             place, ends[tier] = ends[tier], ends[tier] + 1
-        listed[np.uint64(2 * place)], listed[np.uint64(2 * place + 1)] = item, potential(key, item)
+        listed[2 * place], listed[2 * place + 1] = item, potential(key, item)
 
 
 @inline
@@ -59,14 +57,14 @@ def best_listed(walk: Walk, leaving: int, entering: int, high: int, window: int,
     a = below(walk.state, leaving)
     for _ in range(leaving):
         a = a + 1 if a + 1 < leaving else 0
-        u = walk.items[np.uint64(a)]
+        u = walk.items[a]
         lost = potential(walk.key, u)
         slack = high - lost - walk.floor[u] - best  # a better partner is less than this below `high`
         if slack > 0:
             top, partner = NOTHING, 0
-            count = walk.tiers[np.uint64(int(min(slack, window) * scale))] if scale else entering
+            count = walk.tiers[int(min(slack, window) * scale)] if scale else entering
             for k in range(count):
-                won = listed[2 * k + 1] - weight(walk, u, np.uint64(listed[2 * k]))
+                won = listed[2 * k + 1] - weight(walk, u, listed[2 * k])
                 top, partner = max(top, won), choose(won > top, listed[2 * k], partner)
             better, best = top - lost > best, max(best, top - lost)
             leave, enter = choose(better, u, leave), choose(better, partner, enter)

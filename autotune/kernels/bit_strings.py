@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autotune.kernels.jit import SLICE, inline, kernel
+from autotune.kernels.jit import inline, kernel
 from autotune.kernels.lanes import BLOCK, choose, lowest, ones
-from autotune.kernels.state import SearchState, below, uniform
+from autotune.kernels.state import SearchState, begins, below, may_go_on, uniform
 
 
 class BitStrings(NamedTuple):
@@ -37,10 +37,9 @@ def breed(
     allowance: int,
 ) -> int:
     """Fill `new`; `state.move` are made so far. `mating` holds two siblings' parents and cut."""
-    if state.done:
-        state.done = state.move = 0
-    size, made, state.work = len(new.value), 0, 0
-    while state.move < size and made < allowance and state.work < SLICE:
+    begins(state)
+    size, made = len(new.value), 0
+    while state.move < size and may_go_on(state, made, allowance):
         child, second = state.move, state.move - rule.elite & 1
         if child < rule.elite:
             second, mating[0], mating[2] = 0, _fittest(old.value), rule.n

@@ -5,21 +5,15 @@ import numpy as np
 from autotune.kernels.closeness import Closeness, make_row
 from autotune.kernels.jit import SLICE, by_class, inline, kernel, signed
 from autotune.kernels.sparse_walk import SparseWalk, gather
+from autotune.kernels.state import begins
 from autotune.kernels.walk import NOTHING, OUTSIDER, Walk, flip, potential
-
-
-@inline
-def _resume(walk: Walk) -> None:
-    state = walk.state
-    if state.done:
-        state.done, state.move, state.best = False, 0, NOTHING
-    state.work = 0
 
 
 @kernel
 def move_to(walk: Walk, subset: np.ndarray, closeness: Closeness | None, allowance: int) -> int:
     """Drops come first, so that no potential outgrows those of a full subset."""
-    _resume(walk)
+    if begins(walk.state):
+        walk.state.best = NOTHING
     state, n = walk.state, len(subset)
     for step in range(state.move, 2 * n):
         adding = step >= n
@@ -59,7 +53,8 @@ _best_choice = by_class({Walk: _best_by_scan, SparseWalk: _best_on_graph})
 @kernel
 def add_in_turn(walk: Walk, choices: np.ndarray, count: int, allowance: int) -> int:
     """Add `count` items: the best outsider of each row of `choices` in turn."""
-    _resume(walk)
+    if begins(walk.state):
+        walk.state.best = NOTHING
     state = walk.state
     while state.move < count and state.work < SLICE:
         flip(walk, _best_choice(walk, choices[state.move % len(choices)]))

@@ -34,6 +34,6 @@ def smallest_distance(distances: np.ndarray, items: np.ndarray, first: int) -> f
     for a in range(first, len(items)):
         row = distances[items[a]]
         for b in range(a):
-            if row[np.uint64(items[b])] < smallest:
-                smallest = row[np.uint64(items[b])]
+            if row[items[b]] < smallest:
+                smallest = row[items[b]]
     return smallest

@@ -57,11 +57,12 @@ def weighted_swaps(
         # An item stays barred for the move after it left, unless there is no other to add.
         freed = counters.barred if size + 1 < n else leave
         cost[freed] -= now.barrier * (freed < n)
-        counters.barred, counters.pairs = leave, 0
+        kept = 0
         for pair in range(count):
             first, second = pairs[pair, 0], pairs[pair, 1]
-            pairs[counters.pairs, 0], pairs[counters.pairs, 1] = first, second
-            counters.pairs += (first != leave) & (second != leave)
+            pairs[kept, 0], pairs[kept, 1] = first, second
+            kept += (first != leave) & (second != leave)
+        counters.barred, counters.pairs = leave, kept
         _sweep(now, leave, enter)
         if counters.size == size:
             _keep_if_best(now)

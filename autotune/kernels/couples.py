@@ -1,10 +1,8 @@
 """Moving items two at a time. Where a few distances dwarf the rest, single swaps separate no such couple."""
 
-import numpy as np
-
 from autotune.kernels.jit import by_class, inline, kernel, signed
 from autotune.kernels.sparse_walk import SparseWalk
-from autotune.kernels.state import below, may_go_on
+from autotune.kernels.state import begins, below, may_go_on
 from autotune.kernels.walk import NOTHING, Walk, flip, potential
 
 
@@ -12,9 +10,8 @@ from autotune.kernels.walk import NOTHING, Walk, flip, potential
 def swap_couples(walk: Walk, count: int, sample: int, allowance: int) -> int:
     """`count` times: drop a couple that costs little, and add one that brings much."""
     state, made = walk.state, 0
-    if state.done:
-        state.done, state.move, state.best = False, 0, NOTHING
-    state.work = 0
+    if begins(state):
+        state.best = NOTHING
     while may_go_on(state, made, allowance):
         for adding in (False, True):
             first, second = _best_couple(walk, adding, sample)
@@ -37,7 +34,7 @@ def _couple_in_matrix(walk: Walk, adding: bool, sample: int) -> tuple[int, int]:
         own = below(walk.state, size)
         row, base = walk.weights[items[own]], gains[own]
         for other in range(size):
-            gain = base + gains[other] + row[np.uint64(items[other])]
+            gain = base + gains[other] + row[items[other]]
             if gain > top and other != own:
                 top, first, second = gain, own, other
     walk.state.work += 2 * (len(walk.chosen) + sample * size)

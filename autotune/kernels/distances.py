@@ -4,6 +4,7 @@ A kernel gives the raw distance, such as the sum of squares. It rises with the t
 compare it as it is. A space holds the items in one of four forms.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -139,7 +140,7 @@ def _packed(space: Packed, item: int, targets: Targets, start: int, out: np.ndar
         if space.term == JACCARD:
             out[j] = differing / max(differing + both, 1)
         elif space.term == COSINE:
-            out[j] = max(0.0, 2 - 2 * both / np.sqrt(own * other))
+            out[j] = max(0.0, 2 - 2 * both / math.sqrt(own * other))
         else:
             out[j] = differing / space.width if space.term == UNEQUAL else differing
 
@@ -147,7 +148,7 @@ def _packed(space: Packed, item: int, targets: Targets, start: int, out: np.ndar
 def _stored(space: Stored, item: int, targets: Targets, start: int, out: np.ndarray) -> None:
     row = space.matrix[item]
     for j in range(len(out)):
-        out[j] = row[np.uint64(targets.items[start + j])]
+        out[j] = row[targets.items[start + j]]
 
 
 # measure(space, item, targets, start, out) fills `out` with the raw distances to the targets from `start` on.
@@ -185,7 +186,7 @@ def fill_block(
             part = out[i, start : start + tile]
             measure(space, items[i], targets, start, part)
             for j in range(len(part) if root else 0):
-                part[j] = np.sqrt(part[j])
+                part[j] = math.sqrt(part[j])
 
 
 @kernel

@@ -111,8 +111,8 @@ def _best_penalised(walk: Walk, counts: Counts, adding: bool) -> int:
         k = below(state, count)
         for _ in range(count):
             k = k + 1 if k + 1 < count else 0
-            item = walk.items[np.uint64(start + k)]
-            score = sign * potential(walk.key, item) - counts.cost[np.uint64(counts.cell[item])]
+            item = walk.items[start + k]
+            score = sign * potential(walk.key, item) - counts.cost[counts.cell[item]]
             top, best = max(top, score), choose(score > top, item, best)
         state.work += 4 * count
         window = int(min((state.high if adding else -state.low) - cheapest - top, 2 * reach(walk.key)))

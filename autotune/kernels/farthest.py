@@ -6,7 +6,7 @@ import numpy as np
 
 from autotune.kernels.jit import SLICE, inline, kernel
 from autotune.kernels.quota import Counts, count_in, price
-from autotune.kernels.state import SearchState, below, may_go_on
+from autotune.kernels.state import SearchState, begins, below, may_go_on
 from autotune.kernels.tenures import capped
 
 
@@ -26,16 +26,13 @@ class MaxMinWalk(NamedTuple):
 def fill(walk: MaxMinWalk, given: int, allowance: int) -> int:
     """Start afresh from the first `given` items of the queue, and fill it up with farthest items."""
     state, queue = walk.state, walk.queue
-    if state.done:
-        state.done, state.move, walk.value[0] = False, 0, -np.inf
-        for i in range(len(walk.chosen)):
-            walk.chosen[i], walk.nearest[i], walk.total[i], walk.free_at[i] = False, np.inf, 0, 0
-    state.work = 0
+    if begins(state):
+        empty(walk)
     while state.move < len(queue) and state.work < SLICE:
-        _add(walk, state.move, queue[state.move] if state.move < given else _farthest(walk, None, 0.0, 0))
+        add(walk, state.move, queue[state.move] if state.move < given else _farthest(walk, None, 0.0, 0))
         state.move += 1
     if state.move == len(queue):
-        _keep_if_best(walk)
+        keep_if_best(walk)
         state.done = True
     return 0
 
@@ -46,27 +43,32 @@ def rotate(
 ) -> int:
     """Porumbel, Hao and Glover (2011): drop the oldest item, and add the farthest. Follows `fill`."""
     state, m, made = walk.state, len(walk.queue), 0
-    if state.done:
-        state.done = state.move = state.improved_at = 0
-    state.work = 0
+    begins(state)
     while may_go_on(state, made, allowance):
         place = state.move % m
         oldest = walk.queue[place]
-        _drop(walk, place)
+        drop(walk, place)
         tenure = wait + below(state, int(wait * jitter) + 1)
         walk.free_at[oldest] = state.move + 1 + capped(state, tenure, len(walk.chosen) - m)
         due = 0.0
         if counts is not None:
             count_in(counts, oldest, -1)
             due = price(counts, 1)
-        _add(walk, place, _farthest(walk, counts, due, oldest))
+        add(walk, place, _farthest(walk, counts, due, oldest))
         if counts is not None:
             count_in(counts, walk.queue[place], 1)
         state.move += 1
         made += 1
-        _keep_if_best(walk)
+        keep_if_best(walk)
         state.done = state.move - state.improved_at >= patience
     return made
+
+
+@inline
+def empty(walk: MaxMinWalk) -> None:
+    walk.value[0] = -np.inf
+    for i in range(len(walk.chosen)):
+        walk.chosen[i], walk.nearest[i], walk.total[i], walk.free_at[i] = False, np.inf, 0, 0
 
 
 @inline
@@ -83,7 +85,7 @@ def _farthest(walk: MaxMinWalk, counts: Counts | None, due: float, otherwise: in
 
 
 @inline
-def _add(walk: MaxMinWalk, place: int, item: int) -> None:
+def add(walk: MaxMinWalk, place: int, item: int) -> None:
     row, nearest, total = walk.distances[item], walk.nearest, walk.total
     own = nearest[item]
     for i in range(len(row)):
@@ -94,7 +96,7 @@ def _add(walk: MaxMinWalk, place: int, item: int) -> None:
 
 
 @inline
-def _drop(walk: MaxMinWalk, place: int) -> None:
+def drop(walk: MaxMinWalk, place: int) -> None:
     queue, nearest, item = walk.queue, walk.nearest, walk.queue[place]
     row, walk.chosen[item] = walk.distances[item], False
     for i in range(len(row)):
@@ -104,7 +106,7 @@ def _drop(walk: MaxMinWalk, place: int) -> None:
             closest = np.inf
             for other in queue:
                 if other != item and other != i:
-                    closest = min(closest, walk.distances[np.uint64(other), i])
+                    closest = min(closest, walk.distances[other, i])
                     if closest == row[i]:  # a tie, which is common, and cannot be beaten
                         break
                 walk.state.work += 3
@@ -113,7 +115,7 @@ def _drop(walk: MaxMinWalk, place: int) -> None:
 
 
 @inline
-def _keep_if_best(walk: MaxMinWalk) -> None:
+def keep_if_best(walk: MaxMinWalk) -> None:
     value = np.inf
     for item in walk.queue:
         value = min(value, walk.nearest[item])

@@ -4,8 +4,6 @@ One pass marks the items, and a second visits the marks. A branch on each block 
 mispredicted at every find. For a few free items the first pass reads only the sweep's `ends`.
 """
 
-import numpy as np
-
 from autotune.kernels import sparse_walk
 from autotune.kernels.jit import by_class, inline
 from autotune.kernels.lanes import BLOCK, at_least, at_most, between, choose, lowest, ones, width
@@ -82,18 +80,18 @@ def _gather_ends(walk: Walk, low: int, high: int, leaving: int, entering: int) -
         return _gather(walk, high, low, leaving, entering)  # this range wraps round
     for _ in range(count):
         word = lowest(words)
-        bits = marks[np.uint64(word)]
-        marks[np.uint64(word)] = bits & bits - 1
+        bits = marks[word]
+        marks[word] = bits & bits - 1
         words &= words - (bits & bits - 1 == 0)
         upper = word >= half
         place = (word - half * upper) * BLOCK + lowest(bits)
         first, end = (place & -lanes) * STRIP + (place & lanes - 1), choose(upper, entering, leaving)
         bound, found = choose(upper, high, low + 1), 0
         for k in range(STRIP):
-            found |= (key[np.uint64(first + k * lanes)] >= bound) << k
+            found |= (key[first + k * lanes] >= bound) << k
         found ^= choose(upper, 0, (1 << STRIP) - 1)
         while found:
-            items[np.uint64(end)], end, found = first + lowest(found) * lanes, end + 1, found & found - 1
+            items[end], end, found = first + lowest(found) * lanes, end + 1, found & found - 1
         leaving, entering = choose(upper, leaving, end), choose(upper, end, entering)
     return leaving, entering
 
@@ -107,11 +105,11 @@ def _gather(walk: Walk, low: int, high: int, leaving: int, entering: int) -> tup
         words = between(marks, first, 1, -1)
         while words:
             word, words = first + lowest(words), words & words - 1
-            bits = marks[np.uint64(word)]
+            bits = marks[word]
             while True:
                 item, bits = word * BLOCK + lowest(bits), bits & bits - 1
-                chosen = walk.chosen[np.uint64(item)]
-                items[np.uint64(leaving)] = items[np.uint64(entering)] = item
+                chosen = walk.chosen[item]
+                items[leaving] = items[entering] = item
                 leaving, entering = leaving + chosen, entering + 1 - chosen
                 if not bits:
                     break

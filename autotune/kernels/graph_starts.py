@@ -1,10 +1,9 @@
 """Greedy growth and peeling (Asahiro et al. 2000) on a graph. They count no iterations."""
 
-import numpy as np
-
 from autotune.kernels.jit import SLICE, kernel
 from autotune.kernels.keys import CHOSEN, OUTSIDER, potential, reach
 from autotune.kernels.sparse_walk import SparseWalk, best_score, forget_bounds, gather, raise_bounds
+from autotune.kernels.state import begins
 
 
 @kernel
@@ -12,19 +11,17 @@ def flip_best(walk: SparseWalk, change: int, allowance: int) -> int:
     """Add `change` times the outsider with the highest potential, or drop as often the weakest item."""
     state, graph, sign = walk.state, walk.weights, 1 if change > 0 else -1
     band = OUTSIDER if change > 0 else CHOSEN
-    if state.done:
-        state.done, state.move = False, 0
+    if begins(state):
         forget_bounds(walk)
-    state.work = 0
     while state.move < abs(change) and state.work < SLICE:
         wanted = sign * best_score(walk, band)
         gather(walk, band, wanted, wanted, 0, 1)
-        item = np.int64(walk.items[0])
+        item = walk.items[0]
         state.value += sign * potential(walk.key, item)
         walk.chosen[item] = change > 0
         walk.key[item] = potential(walk.key, item) - band * reach(walk.key)
-        for edge in range(np.uint64(graph.starts[item]), np.uint64(graph.starts[item + 1])):
-            walk.key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]
+        for edge in range(graph.starts[item], graph.starts[item + 1]):
+            walk.key[graph.neighbours[edge]] += sign * graph.weights[edge]
             raise_bounds(walk, graph.neighbours[edge])
         state.work += 200 + 8 * (graph.starts[item + 1] - graph.starts[item])
         state.move += 1

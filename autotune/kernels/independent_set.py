@@ -103,8 +103,8 @@ def _flip(current: IndependentSet, vertex: int, neighbours: np.ndarray) -> None:
     elif current.close[vertex] < 2:
         _list(current, vertex, current.close[vertex])
     for other in neighbours:
-        count = current.close[np.uint32(other)]
-        current.close[np.uint32(other)] = count + change
+        count = current.close[other]
+        current.close[other] = count + change
         if count < 2 and not current.chosen[other]:
             _unlist(current, other, count)
         if count + change < 2 and not current.chosen[other]:

@@ -1,6 +1,6 @@
 """How kernels are compiled, and a clock that stands still meanwhile.
 
-This, `cache` and `parts` are the only modules that use names outside numba's public interface.
+Only this, `cache`, `parts`, `pipeline` and `indexing` use names outside numba's public interface.
 """
 
 import logging
@@ -16,6 +16,7 @@ from numba.core import event
 
 from autotune.kernels.cache import REMEDY, KernelCache
 from autotune.kernels.parts import as_part
+from autotune.kernels.pipeline import Pipeline
 
 SLICE = 500_000  # the work after which a kernel returns, in units of roughly a nanosecond
 
@@ -27,7 +28,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": Tr
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A compiled function that Python calls."""
-    compiled = njit(**_OPTIONS)(function)
+    compiled = njit(pipeline_class=Pipeline, **_OPTIONS)(function)
     try:
         compiled._cache = KernelCache(function)
     except RuntimeError:  # neither the install nor the home folder can be written

@@ -3,13 +3,14 @@
 Distances are raw. An iteration tries to move a chosen item to a neighbour, or perturbs the subset.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from autotune.kernels.distances import Space, Targets, measure, set_target
 from autotune.kernels.jit import inline, kernel
-from autotune.kernels.state import SearchState, below, may_go_on, uniform
+from autotune.kernels.state import SearchState, begins, below, may_go_on, uniform
 
 # What the present descent is for. From REFINING on, each one aims nearer the best distance.
 SETTLING, EXPLORING, REFINING = range(3)
@@ -60,9 +61,8 @@ class Packing(NamedTuple):
 def pack(space: Space, packing: Packing, neighbours: Neighbours, rule: PackingRule, allowance: int) -> int:
     """Iterated descent from `current`. A subset with little overlap is refined, and may become `best`."""
     state, levels, made = packing.state, packing.levels, 0
-    state.work = 0
-    if state.done:
-        state.done, state.move, levels.phase = False, 0, SETTLING
+    if begins(state):
+        levels.phase = SETTLING
         _restore(space, packing)
         _aim(packing, rule, rule.slack)
     while may_go_on(state, made, allowance):
@@ -81,15 +81,14 @@ def pack(space: Space, packing: Packing, neighbours: Neighbours, rule: PackingRu
 def _conclude(space: Space, packing: Packing, rule: PackingRule) -> bool:
     """Judge the end of a descent. Returns whether another follows at once."""
     levels, m = packing.levels, len(packing.current)
-    energy, smallest = 0.0, np.inf
+    energy, smallest, notable = 0.0, np.inf, np.inf
     for place in range(m):
         later = packing.distances[place + 1 :]
         measure(space, packing.trial.items[place], packing.trial, place + 1, later)
         for distance in later:
-            if distance < levels.aim:
-                energy, smallest = energy + (levels.aim - distance) ** 2, min(smallest, distance)
-    if smallest == np.inf:
-        smallest = _smallest(space, packing)
+            if distance < notable:
+                energy, smallest = energy + max(levels.aim - distance, 0.0) ** 2, min(smallest, distance)
+                notable = max(smallest, levels.aim)
     packing.state.work += m * (30 + len(packing.distances))
     improved = smallest > levels.best
     if (
@@ -119,17 +118,6 @@ def _conclude(space: Space, packing: Packing, rule: PackingRule) -> bool:
 
 
 @inline
-def _smallest(space: Space, packing: Packing) -> float:
-    smallest = np.inf
-    for place in range(len(packing.current)):
-        later = packing.distances[place + 1 :]
-        measure(space, packing.trial.items[place], packing.trial, place + 1, later)
-        for distance in later:
-            smallest = min(smallest, distance)
-    return smallest
-
-
-@inline
 def _aim(packing: Packing, rule: PackingRule, slack: float) -> None:
     """Start a descent in which every chosen item is tried."""
     packing.levels.aim = _above(packing, rule, slack)
@@ -155,10 +143,8 @@ def _enqueue(packing: Packing, place: int) -> None:
 def _relocate(space: Space, packing: Packing, neighbours: Neighbours, rule: PackingRule) -> None:
     levels = packing.levels
     place = packing.queue[levels.head]
-    levels.head, levels.waiting = (
-        levels.head + 1 if levels.head + 1 < len(packing.queue) else 0,
-        levels.waiting - 1,
-    )
+    levels.head = levels.head + 1 if levels.head + 1 < len(packing.queue) else 0
+    levels.waiting -= 1
     packing.queued[place], item = False, packing.trial.items[place]
     _measure_chosen(space, packing, place)
     energy = 0.0
@@ -193,9 +179,9 @@ def _best_option(
     for k in range(count):
         energies[k] = np.inf if away and 4 * row[k] < aim else 0.0
         radius = row[k] if row[k] > radius else radius
-    reach = (
-        (np.sqrt(aim) + np.sqrt(radius)) ** 2 if rule.power == 2 else aim + radius if rule.power else np.inf
-    )
+    reach = aim + radius if rule.power else np.inf
+    if rule.power == 2:
+        reach = (math.sqrt(aim) + math.sqrt(radius)) ** 2
     for place in range(len(packing.distances)):
         if packing.distances[place] < reach:
             measure(space, packing.trial.items[place], packing.options, 0, row)

@@ -10,10 +10,11 @@ from typing import Any
 
 from numba import types
 from numba.core import compiler, typing
-from numba.core.codegen import JITCodeLibrary
 from numba.core.cpu import FastMathOptions
 from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, models, register_model, type_callable
+
+from autotune.kernels.pipeline import Pipeline
 
 Function = Callable[..., Any]
 
@@ -40,14 +41,12 @@ def as_part(called: Function, version: Callable[[Any], Function], reorders: bool
 
 @cache
 def _translated(function: Function, arguments: tuple[Any, ...], reorders: bool) -> Any:
-    flags, context = compiler.Flags(), cpu_target.target_context
+    flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
     flags.nrt, flags.error_model = False, "numpy"
     flags.fastmath = FastMathOptions({"reassoc", "contract"} if reorders else False)
-    library = _Unfinished(context.codegen(), function.__name__)
-    return compiler.compile_extra(
-        cpu_target.typing_context, context, function, arguments, None, flags, {}, library
-    )
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    return Pipeline(*contexts, None, arguments, None, flags, {}).compile_extra(function)
 
 
 def _as_argument(kind: Any) -> Any:
@@ -72,13 +71,3 @@ class _WholeModel(models.TupleModel):
 
     def from_argument(self, builder: Any, value: Any) -> Any:
         return value
-
-
-class _Unfinished(JITCodeLibrary):
-    """Code that is only linked into other code."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True

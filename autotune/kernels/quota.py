@@ -28,7 +28,7 @@ class Counts(NamedTuple):
 @inline
 def _breach(counts: Counts, group: int, change: int) -> int:
     sizes = counts.sizes[group] + change
-    return max(counts.low[group] - sizes, sizes - counts.high[group], 0)
+    return max(max(counts.low[group] - sizes, sizes - counts.high[group]), 0)
 
 
 @inline

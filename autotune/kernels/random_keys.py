@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autotune.kernels.jit import SLICE, inline, kernel
+from autotune.kernels.jit import inline, kernel
 from autotune.kernels.lanes import BLOCK, between, lowest, ones
-from autotune.kernels.state import SearchState, below, draw
+from autotune.kernels.state import SearchState, begins, below, draw, may_go_on
 
 ITEM_BITS = 15  # a key's low bits are its item, so that no two keys of an individual are equal
 ITEM_MASK = (1 << ITEM_BITS) - 1
@@ -40,10 +40,9 @@ def breed(
     allowance: int,
 ) -> int:
     """Fill `new` with the elite of `old`, then mutants, then children. `state.move` are made so far."""
-    if state.done:
-        state.done = state.move = 0
-    size, made, state.work = len(ranking), 0, 0
-    while state.move < size and made < allowance and state.work < SLICE:
+    begins(state)
+    size, made = len(ranking), 0
+    while state.move < size and may_go_on(state, made, allowance):
         child, mutant = state.move, state.move < rule.elite + rule.mutants
         if child < rule.elite:
             _copy(old, ranking[child], new, child)
@@ -55,7 +54,7 @@ def breed(
                 other = ranking[rule.elite + below(state, size - rule.elite)]
                 _mix_keys(new.keys[child], old.keys[parent], old.keys[other], rule.bias, draw(state))
             _decode(new, child, rule, TOP // rule.n * rule.m if mutant else old.cut[parent])
-            new.value[child] = _value(weights, new.chosen[child], old, -1 if mutant else parent, items, state)
+            new.value[child] = _value(weights, new.chosen[child], old, parent, mutant, items, state)
             made += 1
         state.move += 1
         state.work += 100 + rule.n
@@ -128,6 +127,7 @@ def _value(
     chosen: np.ndarray,
     old: RandomKeys,
     parent: int,
+    mutant: bool,
     items: np.ndarray,
     state: SearchState,
 ) -> int:
@@ -136,7 +136,7 @@ def _value(
     for word in range(len(chosen)):
         shared += ones(chosen[word] & old.chosen[parent, word])
         m += ones(chosen[word])
-    related = parent >= 0 and 4 * shared > 3 * m
+    related = not mutant and 4 * shared > 3 * m
     value, shared = (old.value[parent] if related else 0), 0
     for word in range(len(chosen) * related):
         shared = _list(chosen[word] & old.chosen[parent, word], word, items, shared)

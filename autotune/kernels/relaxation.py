@@ -27,7 +27,7 @@ def ascend(distances: np.ndarray, shift: float, shares: np.ndarray, gradient: np
                     down, gain, amount = j, slope * slope / curvature, slope / curvature
         if down < 0:
             return True
-        amount = min(amount, 1 - shares[up], shares[down])
+        amount = min(min(amount, 1 - shares[up]), shares[down])
         shares[up] = 1 if amount == 1 - shares[up] else shares[up] + amount
         shares[down] -= amount
         for j in range(len(shares)):

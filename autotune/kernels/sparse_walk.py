@@ -55,13 +55,11 @@ def _row(band: int) -> int:
 
 @inline
 def raise_bounds(walk: SparseWalk, item: int) -> None:
-    key, place = walk.key, np.uint64(item)
-    row = np.uint64(key[place] >> 512 // width(key) - 2 & 3)
-    score = potential(key, place) if row & np.uint64(1) else -potential(key, place)
-    if score > walk.block_bounds[row, place >> np.uint64(6)]:
-        walk.block_bounds[row, place >> np.uint64(6)] = score
-        top = place >> np.uint64(12)
-        walk.top_bounds[row, top] = max(walk.top_bounds[row, top], score)
+    row = walk.key[item] >> 512 // width(walk.key) - 2 & 3
+    score = potential(walk.key, item) if row & 1 else -potential(walk.key, item)
+    if score > walk.block_bounds[row, item >> 6]:
+        walk.block_bounds[row, item >> 6] = score
+        walk.top_bounds[row, item >> 12] = max(walk.top_bounds[row, item >> 12], score)
 
 
 @inline
@@ -69,8 +67,8 @@ def sweep(walk: SparseWalk, leave: int, enter: int) -> None:
     graph, state, unit = walk.weights, walk.state, reach(walk.key)
     for side in range(2):
         item, sign = enter if side else leave, 2 * side - 1
-        for edge in range(np.uint64(graph.starts[item]), np.uint64(graph.starts[item + 1])):
-            walk.key[np.uint64(graph.neighbours[edge])] += sign * graph.weights[edge]
+        for edge in range(graph.starts[item], graph.starts[item + 1]):
+            walk.key[graph.neighbours[edge]] += sign * graph.weights[edge]
             raise_bounds(walk, graph.neighbours[edge])
         state.work += 200 + 6 * (graph.starts[item + 1] - graph.starts[item])
     for band in range(CHOSEN, OUTSIDER + 1, 2):

@@ -42,6 +42,15 @@ def new_state(rng: np.random.Generator) -> SearchState:
 
 
 @inline
+def begins(state: SearchState) -> bool:
+    """Start a slice. Returns whether a new operation starts too."""
+    fresh, state.work = state.done != 0, 0
+    if fresh:
+        state.done = state.move = state.improved_at = state.tested = state.descending = 0
+    return fresh
+
+
+@inline
 def may_go_on(state: SearchState, made: int, allowance: int) -> bool:
     return not state.done and made < allowance and state.work < SLICE
 

@@ -12,7 +12,7 @@ from autotune.kernels.jit import by_class, inline, signed
 from autotune.kernels.keys import BARRED, CHOSEN, HELD, NOTHING, OUTSIDER, potential, potential_limit, reach
 from autotune.kernels.lanes import BLOCK, aligned, load, padded, splat, store, width
 from autotune.kernels.sparse_walk import SparseWalk
-from autotune.kernels.state import SearchState, new_state
+from autotune.kernels.state import SearchState, begins, new_state
 
 TIERS = 12
 STRIP = 8  # vectors of keys
@@ -199,9 +199,7 @@ def keep_if_best(walk: AnyWalk) -> None:
 def resume(walk: AnyWalk) -> None:
     """Start a slice; and a new operation, with nothing tabu, if the last one is done."""
     state, key, unit = walk.state, walk.key, reach(walk.key)
-    state.work = 0
-    if state.done:
-        state.done = state.move = state.tested = state.descending = 0
+    if begins(state):
         for i in range(len(walk.chosen)):
             key[i] = potential(key, i) + (CHOSEN if walk.chosen[i] else OUTSIDER) * unit
         for slot in range(WHEEL):

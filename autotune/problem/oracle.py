@@ -61,6 +61,15 @@ class DistanceOracle:
     def distance(self, raw: np.ndarray | float) -> float:
         return float(self.finish(np.asarray(raw)))
 
+    def least_raw(self, distance: float) -> float:
+        """Of those whose true distance is this or more. Positive doubles sort as their bits do."""
+        low, high = 0, int(np.array(np.inf).view(np.int64))
+        while high - low > 1:
+            middle = (low + high) // 2
+            enough = self.distance(np.array(middle).view(np.float64)) >= distance
+            low, high = (low, middle) if enough else (middle, high)
+        return float(np.array(high).view(np.float64))
+
     def slices(self, count: int, others: int) -> Iterator[slice]:
         """Of `count` items, as many at a time as can be measured against so many others in one step."""
         step = max(int(STEP_COST / self.kernel.cost / max(others, 1)), 1 if self.kernel.narrow else 8)

@@ -14,10 +14,10 @@ print(smallest_distance(np.array([[0, 7.0], [7, 0]]), np.arange(2), 0))
 """
 
 
-def call(cache, before=""):
+def call(cache, before="", after=""):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     done = subprocess.run(
-        [sys.executable, "-c", before + CALL], env=environment, capture_output=True, text=True
+        [sys.executable, "-c", before + CALL + after], env=environment, capture_output=True, text=True
     )
     assert (done.returncode, done.stdout) == (0, "7.0\n"), done.stderr
     return done.stderr
@@ -46,3 +46,9 @@ def test_after_compile_a_solver_compiles_nothing(cli, tmp_path):
     flags = "-m", 5, "--objective", "max-min", "--solver", "ga", "--paper", "--iterations", 500
     done = cli("solve", "x.npy", *flags, env=environment)
     assert done.returncode == 0 and "Compiling" not in done.stderr
+
+
+def test_a_users_own_numba_code_works_before_and_after_a_kernel(tmp_path):
+    own = "import numba, numpy; assert numba.njit(lambda x: numpy.sort(x)[-1])(numpy.arange(3)) == 2"
+    call(tmp_path / "before", before=own)
+    call(tmp_path / "after", after=own)

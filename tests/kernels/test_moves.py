@@ -14,8 +14,7 @@ from autotune.kernels.building import add_in_turn, move_to
 from autotune.kernels.descent import descend, perturb, shake
 from autotune.kernels.drop_add import FlipRule, drop_add
 from autotune.kernels.pair_tabu import PairRule, pair_tabu
-from autotune.kernels.random_tenures import STATIC, random_tenure_tabu
-from autotune.kernels.swap_tabu import SwapRule, swap_tabu
+from autotune.kernels.swap_tabu import RANDOM, STATIC, SwapRule, swap_tabu
 from autotune.kernels.walk import new_walk
 
 N, M, FOREVER = 150, 64, 1 << 62
@@ -113,13 +112,11 @@ def test_other_processors_make_the_same_kind_of_move(cpu, rows):
 narrow = pytest.mark.parametrize("kind", ["int8 int16", "int32 int32"])
 
 
-@pytest.mark.parametrize(
-    ("kernel", "shares"), [(swap_tabu, {3: 15}), (random_tenure_tabu, {3: 8, 6: 4, 12: 2, 24: 1})]
-)
-def test_tenures_are_static_or_drawn_as_often_as_the_cycle_holds_them(kernel, shares):
-    plain, rule, waits = Plain("int32 int32"), SwapRule(M, FOREVER, FOREVER, 3, 0.7, STATIC), []
+@pytest.mark.parametrize(("period", "shares"), [(STATIC, {3: 15}), (RANDOM, {3: 8, 6: 4, 12: 2, 24: 1})])
+def test_tenures_are_static_or_drawn_as_often_as_the_cycle_holds_them(period, shares):
+    plain, rule, waits = Plain("int32 int32"), SwapRule(M, FOREVER, FOREVER, 3, 0.7, period), []
     for move in range(1500):
-        leave, _ = plain.step(kernel, rule)
+        leave, _ = plain.step(swap_tabu, rule)
         waits.append(plain.walk.free_at[leave] - move)
     assert {wait: waits.count(wait) / 100 for wait in set(waits)} == pytest.approx(shares, abs=0.5)
 

@@ -12,16 +12,6 @@ SAMPLE_SHARE, FEWEST_SAMPLED, MOST_SAMPLED = 0.03, 32, 1_024  # of the items, to
 SAMPLE_TIME = 0.15  # the most of a time limit that this may take
 
 
-def raw_threshold(oracle: DistanceOracle, distance: float) -> float:
-    """The least raw distance whose true one is `distance` or more. Positive doubles sort as their bits do."""
-    low, high = 0, int(np.array(np.inf).view(np.int64))
-    while high - low > 1:
-        middle = (low + high) // 2
-        enough = oracle.distance(np.array(middle).view(np.float64)) >= distance
-        low, high = (low, middle) if enough else (middle, high)
-    return float(np.array(high).view(np.float64))
-
-
 def close_graph(oracle: DistanceOracle, threshold: float) -> tuple[np.ndarray, CloseGraph]:
     """Each vertex's item, and the graph with no edge listed yet."""
     n, items = oracle.n, np.arange(oracle.n)

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from autotune.algorithms.operators.greedy import Picker, Start
+from autotune.algorithms.operators.greedy import Start
 from autotune.kernels.greedy import GONE, GROUP, Candidates, pick_farthest
 from autotune.problem.oracle import STEP_COST, DistanceOracle
 from autotune.problem.sparse import Sparse
@@ -27,7 +27,7 @@ class PlainPicker:
         self.ceiling = np.full(oracle.n, np.inf)  # -inf for a candidate that is picked or ruled out
         self.cost = oracle.kernel.cost if oracle.points else 1.0
         self.targets = oracle.targets(self.items) if oracle.points else None
-        self.unrestricted = True
+        self.unrestricted, self.radius = True, np.inf
 
     def available(self) -> np.ndarray:
         return self.ceiling > 0
@@ -61,7 +61,9 @@ class PlainPicker:
         self.targets, self.unrestricted = self.targets and self.oracle.targets(self.items), False
 
     def start(self) -> Start:
-        return Start(self.picks, self.oracle.folded(self.value), self.items, self.scores)
+        covers = self.oracle.points and self.oracle.objective.combine is np.minimum and self.radius < np.inf
+        radius = self.oracle.least_raw(np.nextafter(self.radius, np.inf)) if covers else np.inf
+        return Start(self.picks, self.oracle.folded(self.value), self.items, self.scores, radius)
 
     def _best(self) -> int:
         if self.count == 0 and self.unrestricted and not self.oracle.folds:
@@ -70,6 +72,7 @@ class PlainPicker:
 
     def _pick(self, best: int) -> None:
         self.value = float(self.oracle.objective.combine(self.value, self.scores[best]))
+        self.radius = self.value if self.unrestricted else self.radius
         self.picks[self.count], self.ceiling[best] = self.items[best], -np.inf
         self.count += 1
         own = self.scores[best]
@@ -154,7 +157,3 @@ def farthest_first(
         picker.advance(room)
         yield
     return picker.start().subset
-
-
-def farthest_picker(oracle: DistanceOracle, cell: np.ndarray, first: int) -> Picker:
-    return (FarthestPicker if oracle.points else PlainPicker)(oracle, cell, first)

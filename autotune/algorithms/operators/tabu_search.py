@@ -8,8 +8,7 @@ from autotune.algorithms.operators.flips import flip_search
 from autotune.algorithms.operators.max_sum_search import MaxSumSearch
 from autotune.algorithms.run.run import UNLIMITED, Solution
 from autotune.kernels.drop_add import FlipRule, drop_add
-from autotune.kernels.random_tenures import STATIC, random_tenure_tabu
-from autotune.kernels.swap_tabu import SwapRule, swap_tabu
+from autotune.kernels.swap_tabu import RANDOM, STATIC, SwapRule, swap_tabu
 
 
 class SwapTabu:
@@ -31,8 +30,8 @@ class SwapTabu:
         tabu_patience: int = UNLIMITED,
     ) -> None:
         self.search = search
-        self.kernel = random_tenure_tabu if tenure_scheme == "random" else swap_tabu
-        self.rule = SwapRule(search.run.m, tabu_depth, tabu_patience, tenure, entry_share, tenure_period)
+        period = RANDOM if tenure_scheme == "random" else tenure_period
+        self.rule = SwapRule(search.run.m, tabu_depth, tabu_patience, tenure, entry_share, period)
         stay = int(tenure * entry_share)
         self.flips = FlipRule(search.run.m, tabu_depth, tabu_patience, UNLIMITED, tenure, stay, 1.0, False)
 
@@ -40,7 +39,7 @@ class SwapTabu:
         if self.search.run.quotas is not None:
             return flip_search(self.search, self.flips, start)
         self.search.move_to(start)
-        return self.search.improve(self.kernel, self.rule)
+        return self.search.improve(swap_tabu, self.rule)
 
 
 class FlipTabu:

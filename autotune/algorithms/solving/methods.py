@@ -9,7 +9,7 @@ from autotune.algorithms.bounds.max_min import max_min_bound
 from autotune.algorithms.bounds.max_sum import max_sum_bound
 from autotune.algorithms.bounds.schedule import Bound
 from autotune.algorithms.operators.greedy import NewPicker, Start
-from autotune.algorithms.operators.pickers import PlainPicker, farthest_picker
+from autotune.algorithms.operators.pickers import FarthestPicker, PlainPicker
 from autotune.algorithms.operators.weights import weigh
 from autotune.algorithms.run.run import Run, Search
 from autotune.algorithms.solving.max_min_rounds import max_min_rounds
@@ -21,7 +21,7 @@ from autotune.problem.oracle import DistanceOracle
 @dataclass(frozen=True)
 class Methods:
     convert: Callable[[Instance], object]  # makes what the solvers read, before the clock starts
-    picker: NewPicker
+    picker: NewPicker  # where there is no matrix
     rounds: Callable[[Search, DistanceOracle, Start, Run], None]
     rounds_above: float  # points, past which `solve` does better in rounds than on their matrix
     bound: Bound
@@ -31,6 +31,6 @@ class Methods:
 METHODS = {
     "max-sum": Methods(weigh, PlainPicker, max_sum_rounds, 2_000, max_sum_bound, on_graphs=True),
     "max-min": Methods(
-        lambda instance: instance.matrix, farthest_picker, max_min_rounds, np.inf, max_min_bound
+        lambda instance: instance.matrix, FarthestPicker, max_min_rounds, np.inf, max_min_bound
     ),
 }

@@ -11,6 +11,7 @@ from autotune.algorithms.bounds.degree import degree_bound
 from autotune.algorithms.bounds.schedule import Bounding
 from autotune.algorithms.operators.graph_start import graph_start
 from autotune.algorithms.operators.greedy import Start, greedy_start
+from autotune.algorithms.operators.pickers import PlainPicker
 from autotune.algorithms.operators.sparse_weights import moves_on_graph, weigh_graph
 from autotune.algorithms.run.options import SearchOptions
 from autotune.algorithms.run.record import Record
@@ -51,7 +52,7 @@ class Strategy:
         if options.start_and_bound and self.graph:
             self.bound = degree_bound(self.graph, instance.m)
         elif options.start_and_bound:  # it reads m rows of a matrix that has just been passed over whole
-            start = greedy_start(self.methods.picker, self.oracle, options.quotas, seed, None)
+            start = greedy_start(PlainPicker, self.oracle, options.quotas, seed, None)
             self.start = start
             self.start_value = instance.value(start.subset) if self.oracle.points else start.value
 
