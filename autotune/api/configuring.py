@@ -10,9 +10,11 @@ from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError
 from autotune.problem.distances import MATRIX_LIMIT
+from autotune.problem.instance import Instance
+from autotune.problem.points import MetricSpace
 from autotune.problem.remainder import Remainder
 from autotune.problem.sparse import Sparse
-from autotune.selection.choose import Query, choose, usual_card
+from autotune.selection.choose import Query, Recommendation, choose, usual_card
 from autotune.selection.features import sample_features
 from autotune.selection.portfolio import Portfolio, open_portfolio
 
@@ -21,6 +23,16 @@ NEEDS = {
     "quota": "--quota",
     "lazy": f"more than {MATRIX_LIMIT:,} items",
 }
+FEW_POINTS, FEW_CHOSEN, SHORT_TIME = 1_000, 40, 0.005
+
+
+def quick_choice(instance: Instance, time: float | None) -> Recommendation | None:
+    """What `solve` and `recommend` take where asking the shipped selector would outlast the search."""
+    few = instance.n <= FEW_POINTS and instance.m <= FEW_CHOSEN and (time or 0) <= SHORT_TIME
+    if not (few and instance.objective == "max-sum" and isinstance(instance.distances, MetricSpace)):
+        return None
+    reason = "With few points, and no time limit or a very short one, swaps is used without the selector."
+    return Recommendation("swaps", find_card("swaps").paper, "paper", True, reason)
 
 
 def configure(

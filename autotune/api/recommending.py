@@ -7,6 +7,7 @@ from typing import Any
 
 from autotune.algorithms.run.budget import Budget
 from autotune.api.arguments import PathLike, Portfolios, read_cards
+from autotune.api.configuring import quick_choice
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.formats.options import check_reading
@@ -26,7 +27,7 @@ def recommend(
     n: int | None = None,
     density: float | None = None,
     features: Mapping[str, Any] | None = None,
-    time: float = 1.0,
+    time: float | None = None,
     solver: str | None = None,
     portfolio: Portfolios = None,
     card: PathLike | Iterable[PathLike] = (),
@@ -48,8 +49,8 @@ def recommend(
     features : dict, optional
         The instance's own features, in place of all the above, for a portfolio that was trained on them.
         A missing one may be left out.
-    time : float, default 1.0
-        The seconds that the solver will have.
+    time : float, optional
+        The seconds that the solver will have. By default as in `solve`, which is up to 1 s.
     solver : str, optional
         Give this solver's settings, in place of choosing one.
     portfolio : Portfolio or path, or a list of them, optional
@@ -70,7 +71,7 @@ def recommend(
     True
     """
     check_reading(recommend, reading)
-    budget = Budget(time=time)
+    budget = Budget(time=1.0 if time is None else time)
     known = open_portfolios(portfolio)
     if features is not None:
         if not hasattr(features, "items"):
@@ -107,6 +108,8 @@ def recommend(
         from autotune.formats.loading import load
 
         instance = load(data, m, objective, **reading)
+        if portfolio is None and solver is None and (quick := quick_choice(instance, time)):
+            return quick
         measured, objective = sample_features(instance), instance.objective
         sparse = isinstance(instance.distances, Sparse)
         needs = ("lazy",) if instance.distances.lazy else ()

@@ -11,11 +11,10 @@ from typing import Any
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.options import SearchOptions
 from autotune.algorithms.run.result import Outcome, Result
-from autotune.algorithms.small import is_small, solve_small
-from autotune.algorithms.solving.constrained import in_whole_terms, solve_exactly, solve_remainder
+from autotune.algorithms.solving.constrained import solve_exactly, solve_remainder
 from autotune.algorithms.solving.ranking import ranked
 from autotune.api.arguments import PathLike, Portfolios, read_cards
-from autotune.api.configuring import configure
+from autotune.api.configuring import configure, quick_choice
 from autotune.api.outputs import Outputs
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
@@ -35,7 +34,7 @@ from autotune.problem.instance import Instance
 from autotune.problem.remainder import Remainder
 from autotune.selection.portfolio import open_portfolios
 
-EXACT, SMALL = "exact", "swaps"  # in a result, in place of a solver's name
+EXACT = "exact"  # in a result, in place of a solver's name
 MOST_JOBS = 256
 
 
@@ -211,25 +210,18 @@ def solve(
         until_agreed=open_ended and target is None and automatic,
         called_at=called_at if automatic and time else None,
     )
-    if automatic and not params and (direct := _directly(rest, budget, seed, options, portfolio is None)):
+    if automatic and not params and (exact := solve_exactly(rest, budget)):
         _remark(instance.reading)
-        return _finish(instance, limits, direct[1], outputs, (direct[0], Params(), "paper"), seed, time)
-    known = open_portfolios(None) if own is None else own
-    chosen, settings, source, reason = configure(rest, budget, known, named, cards, paper, params or {})
+        return _finish(instance, limits, exact, outputs, (EXACT, Params(), "paper"), seed, time)
+    plain = automatic and not (params or own or limits.quotas or iterations) and target is None and jobs == 1
+    if plain and (quick := quick_choice(instance, time)):
+        chosen, settings, source, reason = find_card(quick.solver), quick.params, quick.source, ""
+    else:
+        known = open_portfolios(None) if own is None else own
+        chosen, settings, source, reason = configure(rest, budget, known, named, cards, paper, params or {})
     _remark(instance.reading, reason if source != "custom" and not paper else "")
     outcome = _run(chosen, rest, settings, budget, seed, options)
     return _finish(instance, limits, outcome, outputs, (chosen.name, settings, source), seed, time)
-
-
-def _directly(
-    rest: Remainder, budget: Budget, seed: int, options: SearchOptions, shipped: bool
-) -> tuple[str, Outcome] | None:
-    """An answer that needs no selector, and the name of its method. A user's portfolio is not passed over."""
-    if exact := solve_exactly(rest, budget):
-        return EXACT, exact
-    small = shipped and is_small(rest.instance, budget, options)
-    outcome = solve_small(rest.instance, budget, seed, options) if small else None
-    return None if outcome is None else (SMALL, in_whole_terms(rest, outcome))
 
 
 def _finish(

@@ -23,7 +23,7 @@ from autotune.problem.objectives import OBJECTIVES
 from autotune.schema import LARGEST, Schema, validate
 
 FORMAT = 3  # each only adds keys, so an earlier one reads as a card without them
-FEATURES = ("include", "quota", "lazy", "coordinates", "graph")
+FEATURES = ("include", "quota", "lazy", "coordinates", "graph", "standalone")
 FUNCTION = Meta(pattern=r"^(.+\.py|\w+(\.\w+)*):\w+\Z", description='text, such as "anneal.py:solve"')
 OUTPUT = Meta(pattern=r"^(cost|time)\Z", description='"cost" or "time", or objectives in its place')
 COMMAND = Meta(description='a list of words, such as ["./anneal", "{instance}"], as no shell splits it')

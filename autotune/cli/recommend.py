@@ -27,7 +27,7 @@ def recommend(
         ),
     ] = None,
     objective: options.Objective = None,
-    time: Annotated[float, Option(metavar="SECONDS", help="The time that the solver will have.")] = 1.0,
+    time: Annotated[float | None, Option(metavar="SECONDS", help="The solver's time, as in `solve`.")] = None,
     solver: Annotated[
         str | None, Option(metavar="NAME", help="Give this solver's settings, in place of choosing one.")
     ] = None,

@@ -1,5 +1,6 @@
 """`autotune solve`."""
 
+import gc
 import logging
 import math
 import warnings
@@ -93,6 +94,7 @@ def solve(
     **reading: Any,
 ) -> None:
     """Choose m items that are as far apart as can be."""
+    gc.set_threshold(1_000_000)  # more objects than loading and compiling make, of which few are garbage
     from autotune.api import solving
     from autotune.api.outputs import OutputError
 

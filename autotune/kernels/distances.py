@@ -155,22 +155,11 @@ def _stored(space: Stored, item: int, targets: Targets, start: int, out: np.ndar
 measure = by_class({Narrow: _narrow, Wide: _wide, Packed: _packed, Stored: _stored})
 
 
-def _copy_row(space: Narrow, item: int, columns: np.ndarray, place: int) -> None:
-    for c in range(len(columns)):
-        columns[c, place] = space.rows[item, c]
-
-
-def _no_copy(space: Narrow, item: int, columns: np.ndarray, place: int) -> None:
-    pass
-
-
-_transpose = by_class({Narrow: _copy_row, Wide: _no_copy, Packed: _no_copy, Stored: _no_copy})
-
-
 @inline
 def set_target(space: Space, targets: Targets, place: int, item: int) -> None:
     targets.items[place] = item
-    _transpose(space, item, targets.columns, place)
+    for c in range(len(targets.columns)):
+        targets.columns[c, place] = space[0][item, c]
 
 
 @kernel

@@ -76,9 +76,11 @@ def constrain_items(
 ) -> Constraints:
     """With no number to choose yet. An item that is extended is not chosen, so it may be excluded too."""
     finder, given = ItemFinder(instance, by), {"include": include, "exclude": exclude, "extend": extend}
-    forced, excluded, existing = (np.unique(finder.find(ids, flag)) for flag, ids in given.items())
+    forced, excluded, existing = flags = np.zeros((3, instance.n), np.bool_)
+    for own, (flag, ids) in zip(flags, given.items(), strict=True):
+        own[finder.find(ids, flag)] = True
     for word, others in ("excluded", excluded), ("extended", existing):
-        for both in np.intersect1d(forced, others)[:1]:
+        for both in np.flatnonzero(forced & others)[:1]:
             raise InputError(f"{instance.name}: {finder.name(both)} is both included and {word}. Choose one.")
-    free = np.delete(np.arange(instance.n), np.concatenate([forced, excluded, existing]))
-    return Constraints(forced, existing, free, 0)
+    free = np.flatnonzero(~flags.any(axis=0))
+    return Constraints(np.flatnonzero(forced), np.flatnonzero(existing), free, 0)

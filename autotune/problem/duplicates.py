@@ -11,6 +11,7 @@ from autotune.problem.points import Points
 from autotune.problem.quotas import Quotas
 
 HASHED_COLUMNS = 64
+HASHED_ITEMS = 5_000  # among fewer, one column mostly shows that there are no twins
 
 
 def first_twins(distances: Distances) -> np.ndarray:
@@ -19,6 +20,8 @@ def first_twins(distances: Distances) -> np.ndarray:
     if not isinstance(distances, Bits | Points | Matrix):
         return twins
     rows = distances.words if isinstance(distances, Bits) else distances.values
+    if distances.n <= HASHED_ITEMS and len(np.unique(rows[:, 0])) == distances.n:
+        return twins
     items = _alike(rows[:, :: -(-rows.shape[1] // HASHED_COLUMNS)])
     if len(items) and not (isinstance(distances, Matrix) and is_binary(rows)):
         whole = _canonical(rows[items]).view(f"V{rows[0].nbytes}").ravel()

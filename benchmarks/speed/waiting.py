@@ -1,16 +1,18 @@
 """What a user waits for around the search: a small call, the first commands, and a warm command.
 
-Each is measured in CPU time on one thread, for this checkout and then for a release.
+Each is measured in CPU time on one thread, for this checkout and for a release.
 """
 
+import compileall
 import json
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -28,13 +30,16 @@ COMMANDS = {
     "a sparse graph": "graph.npz -m 100",
     "`--apart`": "table.csv --apart 2",
 }
+WARM = "table.csv -m 20 --time 0.1"
+
+Python = Callable[..., tuple[float, bytes]]  # runs with some arguments, and gives the CPU time and the output
 
 
 def against_release(release: str | None) -> None:
     checkouts = {"now": HERE} | ({"release": Path(release)} if release else {})
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(Path(folder))
-        columns = [_measure(Path(folder), checkout, name) for name, checkout in checkouts.items()]
+        columns = _measure([_installed(Path(folder), each, name) for name, each in checkouts.items()])
     rows = [
         (what, *(f"{each[what]:.3g}" for each in columns), f"{now / columns[-1][what]:.2f}")
         for what, now in columns[0].items()
@@ -54,8 +59,11 @@ def write_inputs(folder: Path) -> None:
     sparse.save_npz(folder / "graph.npz", (edges + edges.T).tocsr())
 
 
-def _measure(folder: Path, checkout: Path, name: str) -> dict[str, float]:
-    places = {"PYTHONPATH": str(checkout), "NUMBA_CACHE_DIR": str(folder / name)}
+def _installed(folder: Path, checkout: Path, name: str) -> Python:
+    for part in "autotune", "solvers", "spaces", "studies":
+        shutil.copytree(checkout / part, folder / name / part, ignore=shutil.ignore_patterns("__pycache__"))
+    compileall.compile_dir(folder / name, quiet=1)  # as pip does
+    places = {"PYTHONPATH": str(folder / name), "NUMBA_CACHE_DIR": str(folder / name / "cache")}
     environment = os.environ | ONE_THREAD | places
 
     def run(*arguments: str) -> tuple[float, bytes]:
@@ -65,10 +73,17 @@ def _measure(folder: Path, checkout: Path, name: str) -> dict[str, float]:
         )
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, done.stdout
 
-    def solve(flags: str) -> float:
-        return run("-m", "autotune", "solve", *flags.split())[0]
+    return run
 
-    first = {f"first command on {what}, s": solve(flags) for what, flags in COMMANDS.items()}
-    warm = median(solve("table.csv -m 20 --time 0.1") for _ in range(5))
-    small = json.loads(run(str(Path(__file__).with_name("small_call.py")))[1])
-    return first | {"the six together, s": sum(first.values()), "a warm command at 0.1 s, s": warm} | small
+
+def _measure(versions: list[Python]) -> list[dict[str, float]]:
+    """The versions take turns, so that a busy spell hits them alike."""
+
+    def solve(flags: str) -> list[float]:
+        return [run("-m", "autotune", "solve", *flags.split())[0] for run in versions]
+
+    rows = {f"first command on {what}, s": solve(flags) for what, flags in COMMANDS.items()}
+    rows["the six together, s"] = np.sum(list(rows.values()), axis=0)
+    rows["a warm command at 0.1 s, s"] = np.median([solve(WARM) for _ in range(8)][1:], axis=0)
+    small = [json.loads(run(str(Path(__file__).with_name("small_call.py")))[1]) for run in versions]
+    return [{what: row[k] for what, row in rows.items()} | own for k, own in enumerate(small)]

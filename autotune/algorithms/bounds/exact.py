@@ -15,18 +15,16 @@ CHUNK_CELLS = 1 << 18
 
 def optimum(instance: Instance, quotas: Quotas | None, time: float | None) -> np.ndarray | None:
     """A best subset, if it can be proved within half of `time`."""
-    n, m = instance.n, instance.m
+    n, m, seconds = instance.n, instance.m, (time or math.inf) / 2
     if m == n:
         return np.arange(n)
     if instance.distances.lazy:
         return None
-    if quotas is None and _all_equal(instance):
+    if quotas is None and n * 5e-6 <= seconds and _all_equal(instance):
         return np.arange(m)
-    if quotas is None and m == 2 and n * n * 2e-9 <= (time or math.inf) / 2:
+    if quotas is None and m == 2 and n * n * 2e-9 <= seconds:
         return _farthest_pair(instance.matrix)
-    if min(m, n - m) <= 20 and math.comb(n, m) * (25e-9 * m + 2e-9 * m * m) <= min(
-        LONGEST, (time or math.inf) / 2
-    ):
+    if min(m, n - m) <= 20 and math.comb(n, m) * (25e-9 * m + 2e-9 * m * m) <= min(LONGEST, seconds):
         return _enumerate(instance, quotas)
     return None
 

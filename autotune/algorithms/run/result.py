@@ -57,7 +57,7 @@ class Result(Outcome):
     n, m : int
         How many items there are, and how many are chosen.
     solver : str
-        The solver's name, "exact" where no search was needed, or "swaps" for the search among few points.
+        The solver's name, or "exact" where no search was needed.
     params : dict
         Its settings.
     source : {"tuned", "preset", "paper", "custom"}

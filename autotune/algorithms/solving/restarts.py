@@ -42,12 +42,12 @@ def until_agreed(search: Search, run: Run) -> None:
     """If short searches cannot agree in time, a long one."""
     iterations = max(FEWEST_ITERATIONS, ITERATIONS_PER_SWAP * run.m * (run.n - run.m))
     if not (
-        _agreement_counts(run.instance) and agree(search, run, iterations, SHARE * run.record.time_limit)
+        _agreement_counts(run.instance) and _agree(search, run, iterations, SHARE * run.record.time_limit)
     ):
         search(run)
 
 
-def agree(search: Search, run: Run, iterations: int, deadline: float) -> bool:
+def _agree(search: Search, run: Run, iterations: int, deadline: float) -> bool:
     """Whether short searches do by the deadline. They are twice as long after each that disagrees."""
     record, agreeing, best, seconds = run.record, 0, -np.inf, iterations * ITERATION_SECONDS
     longest = 2 * (deadline - record.seconds) / AGREEING

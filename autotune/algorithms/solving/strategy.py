@@ -39,6 +39,9 @@ class Strategy:
         self.instance, self.options, self.seed = instance, options, seed
         self.methods, self.oracle = METHODS.get(instance.objective), DistanceOracle(instance)
         self.start: Start | None = None
+        self.standalone = "standalone" in supports
+        if self.standalone:
+            self.methods = None
         self.on_coordinates = "coordinates" in supports and self.oracle.has_coordinates
         self.in_rounds = "lazy" in supports and not self.on_coordinates and self._too_large()
         self.graph = sparse_problem(instance.distances) if self.methods and self.methods.on_graphs else None
@@ -75,7 +78,7 @@ class Strategy:
             search = partial(methods.rounds, search, self.oracle, start)
         elif start and self.on_coordinates:
             search = partial(_from_start, search, start.subset)
-        restarts = options.until_agreed and not (self.in_rounds or self.graph)
+        restarts = options.until_agreed and not (self.in_rounds or self.graph or self.standalone)
         yield partial(until_agreed, search) if restarts else search, search
         if bounding:
             bounding.finish()

@@ -70,7 +70,8 @@ def _find_code(values: np.ndarray, numeric: np.ndarray, metric: str | None, bare
     if not values.size or values.dtype.kind == "b":
         return None
     least, most = np.fmin.reduce(values)[numeric], np.fmax.reduce(values)[numeric]
-    for extreme in sorted(np.unique([least[least <= -1].tolist() + most[most >= 3].tolist()]), key=abs)[::-1]:
+    ends = np.unique(np.append(least[least <= -1], most[most >= 3]).astype(np.float64))
+    for extreme in sorted(ends[(np.abs(ends) >= 9) | (ends.round(3) == ends.round())], key=abs)[::-1]:
         code = float(f"{extreme:.7g}")
         if not (code in GENOTYPE_CODES or CODE.fullmatch(f"{code:.7g}")) or abs(code - extreme) > 1e-3:
             continue
