@@ -62,5 +62,5 @@ def _from_root(name: str) -> str:
 def _command_line() -> str:
     options = "utils", "docs", "--name", "autotune", "--title", "Command line"
     return subprocess.check_output(
-        [sys.executable, "-m", "typer", "autotune.cli.commands", *options], text=True
+        [sys.executable, "-m", "typer", "--app", "app", "autotune.cli", *options], text=True
     )

@@ -26,9 +26,9 @@ def __getattr__(name: str) -> object:
     """`app` is the Typer application, which is imported only when it is asked for."""
     if name != "app":
         raise AttributeError(name)
-    from autotune.cli.commands import app
+    from autotune.cli.commands import application
 
-    return app
+    return application()
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

@@ -1,47 +1,32 @@
-"""The subcommands. Each imports what it needs only when it runs."""
+"""The subcommands. Only the one that is named is set up, and it imports what it needs when it runs."""
 
 import sys
+from collections.abc import Sequence
+from pkgutil import resolve_name
 from typing import Annotated
 
 import typer
 
-from autotune.cli import (
-    build,
-    compare,
-    compile,
-    generate,
-    learn,
-    recommend,
-    score,
-    solve,
-    solvers,
-    status,
-    tune,
-)
 from autotune.errors import InputError
 
-app = typer.Typer(
-    help="Choose m of n items that are as far apart as can be, and tune the solvers that do it.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+COMMANDS = (
+    *("solve", "score", "recommend", "tune", "status", "export"),
+    *("compare", "learn", "build", "generate", "solvers", "compile"),
 )
-for command in (
-    solve.solve,
-    score.score,
-    recommend.recommend,
-    tune.tune,
-    status.status,
-    status.export,
-    compare.compare,
-    learn.learn,
-    build.build,
-    generate.generate,
-    solvers.solvers,
-    compile.compile,
-):
-    app.command()(command)
+
+
+def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        help="Choose m of n items that are as far apart as can be, and tune the solvers that do it.",
+        callback=_options,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in names:
+        app.command()(resolve_name(f"autotune.cli.{'status' if name == 'export' else name}:{name}"))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -52,7 +37,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -63,7 +47,7 @@ def _options(
 
 def run() -> None:
     try:
-        app()
+        application([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

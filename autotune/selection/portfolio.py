@@ -26,7 +26,6 @@ from autotune.problem.objectives import OBJECTIVES
 from autotune.schema import LARGEST, validate
 from autotune.selection.candidate import Candidate
 from autotune.selection.features import UNREAD, Features, Row
-from autotune.selection.migration import from_older_format
 from autotune.selection.selector import Selector, Validation
 
 FORMAT = 4
@@ -146,7 +145,8 @@ def open_portfolios(sources: PortfolioLike | Sequence[PortfolioLike]) -> list[Po
 
 @cache
 def _shipped() -> Portfolio:
-    return _read(shipped("studies") / FILE)
+    """Without the checks, which take most of the time, and which the tests make."""
+    return msgspec.json.decode((shipped("studies") / FILE).read_bytes(), type=Portfolio)
 
 
 def _read(path: Path) -> Portfolio:
@@ -175,6 +175,8 @@ def _damaged(path: Path, fault: str) -> InputError:
 
 def _migrated(table: dict[str, Any], version: int) -> Portfolio:
     """Fixed settings came with their scores, and with no selector."""
+    from autotune.selection.migration import from_older_format
+
     portfolio = _checked(validate(from_older_format(table, version), Portfolio))
     for objective in dict.fromkeys(each.objective for each in portfolio.members):
         if not portfolio.selector(objective):

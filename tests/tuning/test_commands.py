@@ -5,7 +5,7 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
-from autotune.cli.commands import app
+from autotune.cli import app
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
