@@ -108,23 +108,18 @@ def compare(
     ['tabu:paper', 'tabu:paper,tenure=3']
     """
     check_figure_format(figures)
-    entries = None if isinstance(entries, list | tuple | Mapping) and not entries else entries
+    entries = (entries if isinstance(entries, Mapping) else _several(entries)) or None
     check_reading(compare, reading)
     reading = without_none(m=m, **reading)
     text = text_options(reading)  # also for the best-known values
     design = without_none(seeds=seeds, ablation=ablation, time=time, iterations=iterations)
     if redraw:
-        if (
-            given := without_none(INPUT=data, entry=entries)
-            | design
-            | {key: reading[key] for key in reading.keys() - text}
-        ):
+        if given := {*without_none(INPUT=data, entry=entries), *design, *(reading.keys() - text)}:
             raise InputError(f"--redraw shows the latest comparison as it was run. Leave out {min(given)}.")
         if folder is None and out is None:
             raise InputError("--redraw shows an earlier comparison. Name its folder.")
-        return _redraw(
-            _path("out", out) if out is not None else _path("folder", folder), best_known, figures, text
-        )
+        home = _path("folder", folder) if out is None else _path("out", out)
+        return _redraw(home, best_known, figures, text)
     seeds = None if seeds is None else whole_number("seeds", seeds, 1, MAX_COUNT)
     steps = whole_number("ablation", design.get("ablation", ABLATION), 0, MAX_COUNT)
     if entries is not None and ablation:
@@ -135,7 +130,8 @@ def compare(
     own = read_cards(_several(card))
     rivals = [] if entries is None else read_entries(_with_cards(entries), own, study)
     solved = study.objective if study else objective
-    solved = shared_objective(rivals, solved, _usual_objective(data)) if rivals else str(solved)
+    usual = next((x.objective for x in _inputs(data) if isinstance(x, Instance)), DEFAULT_OBJECTIVE)
+    solved = shared_objective(rivals, solved, usual) if rivals else str(solved)
     times, counts = _several(time), _several(iterations)
     budgets = budget_grid(times or None, counts or None) if times or counts else []
     asked = Design(study, rivals, own, solved, budgets, seeds, steps)
@@ -143,9 +139,8 @@ def compare(
     in_python = any(each and each.code for each in (*own, *(entry.card for entry in rivals)))
     instances = open_instances(study, solved, data, reading, known, in_python)
     earlier = latest_experiment(home)
-    recorded = {
-        each.fingerprint for each in (*(earlier.cases if earlier else ()), *(study.train if study else ()))
-    }
+    seen = [*(earlier.cases if earlier else ()), *(study.train if study else ())]
+    recorded = {each.fingerprint for each in seen}
     instances = [as_recorded(each, recorded) for each in instances]
     experiment = asked.plan(instances, revisions := Revisions(home), earlier)
     seeds = len(experiment.cases[0].seeds)
@@ -173,7 +168,7 @@ def _places(
         if out is None:
             raise InputError("With no study, the report needs a folder. Add --out DIR.")
         if folder is not None and data is not None:
-            return None, [folder, *(data if isinstance(data, list | tuple) else [data])], _path("out", out)
+            return None, [folder, *_inputs(data)], _path("out", out)
         return None, data if folder is None else folder, _path("out", out)
     if folder is None:
         raise InputError("There is nothing to compare. Name the folder that `tune` wrote, or give --entry.")
@@ -196,9 +191,8 @@ def _path(name: str, path: Any) -> Path:
     return Path(path)
 
 
-def _usual_objective(data: Any) -> str:
-    given = data if isinstance(data, list | tuple) else [data]
-    return next((each.objective for each in given if isinstance(each, Instance)), DEFAULT_OBJECTIVE)
+def _inputs(data: Any) -> list[Any]:
+    return list(data) if isinstance(data, list | tuple) else [] if data is None else [data]
 
 
 def _redraw(folder: Path, best_known: PathLike | None, figures: str, text: dict[str, Any]) -> Comparison:
@@ -218,34 +212,24 @@ def _saved(measures: Measures, folder: Path, figures: str) -> Comparison:
 
 def _command(study: StoredStudy | None, data: Any, entries: Any, flags: dict[str, Any]) -> list[str]:
     """The command line that does the same. Data in memory has none."""
-    inputs = data if isinstance(data, list | tuple) else [] if data is None else [data]
-    named = entries if isinstance(entries, Mapping) else {}
-    rivals = list(named.values()) or _several(entries)
-    if not all(
-        isinstance(each, str | os.PathLike) for each in (*inputs, *rivals, *_several(flags.get("card")))
-    ):
+    named, inputs = entries if isinstance(entries, Mapping) else {}, _inputs(data)
+    rivals, cards = list(named.values()) or _several(entries), _several(flags.get("card"))
+    if not all(isinstance(each, str | os.PathLike) for each in (*inputs, *rivals, *cards)):
         return []
     flags = {"entry": [f"{name}={each}" for name, each in named.items()] or rivals} | flags
     return ["autotune", "compare", *map(str, [study.folder, *inputs] if study else inputs), *_flags(flags)]
 
 
 def _flags(flags: dict[str, Any]) -> list[str]:
-    return [
-        word for name, values in flags.items() for value in _several(values) for word in _flag(name, value)
-    ]
-
-
-def _flag(name: str, value: Any) -> list[str]:
-    if isinstance(value, bool):
-        return [f"--{name}" if value else f"--no-{name}"]
-    return ["-m" if name == "m" else f"--{name.replace('_', '-')}", _spelled(value)]
-
-
-def _spelled(value: Any) -> str:
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    words = []
+    for name, value in [(key, each) for key in flags for each in _several(flags[key])]:
+        if isinstance(value, bool):
+            words.append(f"--{name}" if value else f"--no-{name}")
+        else:
+            words.append("-m" if name == "m" else f"--{name.replace('_', '-')}")
+            words.append(f"{value:.15g}" if isinstance(value, float) else str(value))
+    return words
 
 
 def _several(values: Any) -> list[Any]:
-    return (
-        list(values) if isinstance(values, list | tuple | np.ndarray) else [] if values is None else [values]
-    )
+    return list(values) if isinstance(values, np.ndarray) else _inputs(values)

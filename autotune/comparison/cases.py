@@ -1,9 +1,8 @@
 """The test instances of a comparison: which they are, their seeds, and what is known of them."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import islice
+from dataclasses import replace
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -20,15 +19,6 @@ from autotune.problem.instance import Instance, as_computed
 from autotune.text import one_line
 from autotune.tuning.stored_study import StoredStudy
 from autotune.tuning.study.sources import InstanceSource, sources_of
-
-
-@dataclass(frozen=True)
-class Training:
-    """What the compared settings were tuned on, from which a test must keep apart."""
-
-    instances: list[Any] = field(default_factory=list)  # each with its fingerprint, n and m
-    seed: int = 0
-    seeds: Collection[int] = ()
 
 
 def open_instances(
@@ -69,48 +59,43 @@ def _at_known_sizes(source: InstanceSource, objective: str, known: list[BestKnow
     return [each.open(objective) for each in sources or [source]]
 
 
-def describe(training: Training, instances: list[AnyInstance], seeds: int) -> tuple[list[Case], list[str]]:
-    """A case for each different instance, and a note on each copy, which would count twice in a test."""
+def describe(
+    instances: list[AnyInstance], seeds: int, study: StoredStudy | None, trained: list[Any]
+) -> tuple[list[Case], list[str]]:
+    """A case for each different instance, and a note on each copy, which would count twice in a test.
+
+    `trained` has the fingerprint, n and m of each instance that any compared settings were tuned on.
+    """
     cases: dict[str, Case] = {}
-    notes = []
+    notes, seed, used = [], study.seed if study else 0, study.seeds if study else ()
     for instance in instances:
         if first := cases.get(instance.fingerprint):
             notes.append(f"{instance.name} is left out: it has the same content as {first.name}.")
-        else:
-            cases[instance.fingerprint] = _case(training, instance, seeds)
+            continue
+        # Each instance has its own seeds, whatever is compared beside it, and tuning used none of them.
+        rng = np.random.default_rng([seed, int(instance.fingerprint, 16)])
+        draws = (int(rng.integers(1, 2**31)) for _ in count())
+        fresh = list(islice((each for each in draws if each not in used), seeds))
+        cases[instance.fingerprint] = _case(instance, fresh, trained)
     return _named_apart(list(cases.values())), notes
 
 
-def _case(training: Training, instance: AnyInstance, seeds: int) -> Case:
-    fresh = list(islice(_fresh_seeds(training, instance.fingerprint), seeds))
+def _case(instance: AnyInstance, seeds: list[int], trained: list[Any]) -> Case:
     prints, sizes = {instance.fingerprint}, {}
     if isinstance(instance, Instance):  # the same distances with another m are no test either
-        other_sizes = {each.m for each in training.instances if each.n == instance.n} - {instance.m}
+        other_sizes = {each.m for each in trained if each.n == instance.n} - {instance.m}
         forms = (instance, as_computed(instance)) if other_sizes else ()
         prints |= {load(form, m).fingerprint for form in forms for m in other_sizes}
         sizes = {key: getattr(instance, key) for key in ("n", "m", "density", "random_value")}
-    trained_on = any(each.fingerprint in prints for each in training.instances)
-    return Case(one_line(instance.name), instance.name, instance.fingerprint, fresh, trained_on, **sizes)
-
-
-def _fresh_seeds(training: Training, fingerprint: str) -> Iterator[int]:
-    """Seeds that tuning never used. Each instance has its own, whatever is compared beside it."""
-    rng = np.random.default_rng([training.seed, int(fingerprint, 16)])
-    while True:
-        if (seed := int(rng.integers(1, 2**31))) not in training.seeds:
-            yield seed
+    trained_on = any(each.fingerprint in prints for each in trained)
+    return Case(one_line(instance.name), instance.name, instance.fingerprint, seeds, trained_on, **sizes)
 
 
 def _named_apart(cases: list[Case]) -> list[Case]:
     sizes = Counter(name for name, _ in {(case.name, case.m) for case in cases})
-    cases = [
-        replace(case, name=f"{case.name} (m = {case.m})") if sizes[case.name] > 1 else case for case in cases
-    ]
+    cases = [replace(x, name=f"{x.name} (m = {x.m})") if sizes[x.name] > 1 else x for x in cases]
     uses = Counter(case.name for case in cases)
-    return [
-        replace(case, name=f"{case.name} ({case.fingerprint[:6]})") if uses[case.name] > 1 else case
-        for case in cases
-    ]
+    return [replace(x, name=f"{x.name} ({x.fingerprint[:6]})") if uses[x.name] > 1 else x for x in cases]
 
 
 def with_best_known(experiment: Experiment, known: list[BestKnown], path: Path) -> Experiment:

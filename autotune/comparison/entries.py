@@ -36,13 +36,11 @@ class EntrySpec:
 
 
 def read_entries(given: Any, own: list[Card], study: StoredStudy | None) -> list[EntrySpec]:
-    """From one entry, a list of them, or a mapping from names to them."""
+    """From a list of entries, or a mapping from names to them."""
     if isinstance(given, Mapping):
         entries = [replace(_entry(each, own, study), name=str(name)) for name, each in given.items()]
     else:
-        entries = [
-            _entry(each, own, study) for each in (given if isinstance(given, list | tuple) else [given])
-        ]
+        entries = [_entry(each, own, study) for each in given]
     entries = [replace(each, name=one_line(each.name)) for each in entries]
     names = [each.name for each in entries]
     if twice := [name for name in names if names.count(name) > 1]:

@@ -73,6 +73,7 @@ class Measures:
         self.experiment, self.stored = experiment, stored
         self.own_units, self.timed = experiment.objective in OUTPUTS, experiment.objective == "time"
         self.unit = {"cost": "cost", "time": f"PAR{experiment.penalty:g}"}.get(experiment.objective, "gap")
+        self.cases = sorted(experiment.cases, key=lambda case: case.order)  # as a reader expects them
         requests = experiment.requests()
         self.finished = [(each, run) for each in requests if (run := stored.get(each.key))]
         self.missing = len({each.key for each in requests} - stored.keys())
@@ -101,8 +102,8 @@ class Measures:
         return self.runs[self.runs.budget == budget.label]
 
     def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Rows that name an `instance`, as a reader expects them."""
-        places = {case.name: k for k, case in enumerate(sorted(self.experiment.cases, key=lambda c: c.order))}
+        """Rows that name an `instance`, in the order of `cases`."""
+        places = {case.name: k for k, case in enumerate(self.cases)}
         return table.sort_values("instance", key=lambda names: names.map(places), kind="stable")
 
     def ranked(self, runs: pd.DataFrame) -> pd.DataFrame:
@@ -156,13 +157,8 @@ def late_runs(experiment: Experiment, stored: Mapping[str, StoredRun]) -> set[st
     """The keys of users' runs that overran, which 0.2.0 stored as results."""
     held = experiment.budgeted and experiment.objective != "time"
     own = (each for each in experiment.requests() if held and not each.configuration.traced)
-    return {
-        each.key
-        for each in own
-        if (run := stored.get(each.key))
-        and run.outcome
-        and overran(run.outcome.time_to_best, each.entry.budget)
-    }
+    outcomes = ((each, stored[each.key].outcome) for each in own if each.key in stored)
+    return {each.key for each, found in outcomes if found and overran(found.time_to_best, each.entry.budget)}
 
 
 def instance_means(runs: pd.DataFrame, of: str = "gap") -> pd.DataFrame:
@@ -199,9 +195,5 @@ def gaps_at(times: np.ndarray, runs: pd.DataFrame, budget: Budget, measures: Mea
         gaps = np.append(scale.failure, np.minimum(scale.gap(trace[:, 2]), scale.failure))
         return gaps[np.searchsorted(clock(trace, budget), times, side="right")]
 
-    return np.array(
-        [
-            np.mean([curve(trace, measures.scales[str(name)]) for trace in group.trace], axis=0)
-            for name, group in runs.groupby("instance", sort=False)
-        ]
-    )
+    curves = np.array([curve(run.trace, measures.scales[run.instance]) for run in runs.itertuples()])
+    return pd.DataFrame(curves).groupby(runs.instance.to_numpy(), sort=False).mean().to_numpy()

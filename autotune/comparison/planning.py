@@ -7,7 +7,7 @@ from autotune.algorithms.run.budget import Budget, budget_grid
 from autotune.catalog.card import Card
 from autotune.catalog.space import Params
 from autotune.comparison.ablation import ablation_entries
-from autotune.comparison.cases import Training, describe
+from autotune.comparison.cases import describe
 from autotune.comparison.entries import EntrySpec
 from autotune.comparison.experiment import Configuration, Entry, Experiment, Tuning, side_name
 from autotune.comparison.revisions import Revisions
@@ -48,13 +48,14 @@ class Design:
         if study and not specs:
             cards = [study.card(solver, self.own) for solver in study.solvers]
             specs = [EntrySpec(card.name, card, each) for card in cards for each in (None, study.portfolio)]
-        queries = [(each, InstanceQuery(each, self.objective, self.own)) for each in instances]
+        queries = [InstanceQuery(each, self.objective, self.own) for each in instances]
         # A portfolio runs as `solve` does, so its rivals get the same start.
         assisted = any(spec.card is None for spec in specs)
         entries = [_entry(spec, each, queries, revisions, assisted) for each, spec in product(budgets, specs)]
         used = revisions.cards.values()
         seeds = self.seeds or (1 if all(card.deterministic for card in used) else SEEDS)
-        cases, notes = describe(self._training(), instances, seeds)
+        seen = [each for entry in self.entries if entry.portfolio for each in entry.portfolio.instances]
+        cases, notes = describe(instances, seeds, study, [*study.train, *seen] if study else seen)
         budgeted = bool(self.budgets) or (study.timed if study else self.objective != "cost")
         penalty = max(card.penalty for card in used)
         experiment = Experiment(
@@ -64,31 +65,17 @@ class Design:
             return experiment
         return _with_tunings(experiment, study, cards, self.ablation, earlier.tunings if earlier else [])
 
-    def _training(self) -> Training:
-        seen = [each for entry in self.entries if entry.portfolio for each in entry.portfolio.instances]
-        if self.study is None:
-            return Training(seen)
-        return Training([*self.study.train, *seen], self.study.seed, self.study.seeds)
-
 
 def _entry(
-    spec: EntrySpec,
-    budget: Budget,
-    queries: list[tuple[AnyInstance, InstanceQuery]],
-    revisions: Revisions,
-    assisted: bool,
+    spec: EntrySpec, budget: Budget, queries: list[InstanceQuery], revisions: Revisions, assisted: bool
 ) -> Entry:
     configurations = {}
-    for instance, query in queries:
-        card, settings = spec.card, Params()
-        if (
-            card
-            and isinstance(instance, Instance)
-            and instance.n > MATRIX_LIMIT
-            and "lazy" not in card.supports
-        ):
+    for query in queries:
+        instance, card, settings = query.instance, spec.card, Params()
+        n = instance.n if isinstance(instance, Instance) else 0
+        if card and n > MATRIX_LIMIT and "lazy" not in card.supports:
             raise InputError(
-                f"{card.name} takes at most {MATRIX_LIMIT:,} items, and {instance.name} has {instance.n:,}. "
+                f"{card.name} takes at most {MATRIX_LIMIT:,} items, and {instance.name} has {n:,}. "
                 "Leave one of them out."
             )
         if spec.portfolio:
@@ -102,18 +89,15 @@ def _configuration(
     spec: EntrySpec, card: Card, settings: Params, digest: str, revision: int
 ) -> Configuration:
     place = f"--entry {spec.name}"
-    params, at_defaults = (
-        card.configure(settings | spec.changes, place),
-        card.configure(settings) == card.paper,
-    )
+    params = card.configure(settings | spec.changes, place)
+    at_defaults = card.configure(settings) == card.paper
     if idle := sorted(spec.changes.keys() - params.keys()):
         raise InputError(
             f"{place}: {idle[0]} is inactive at the other settings. Leave it out, or change those."
         )
     origins = {name: "published" if name in card.published else "not published" for name in params}
-    origins = (origins if at_defaults else dict.fromkeys(params, "tuned")) | dict.fromkeys(
-        spec.changes, "set"
-    )
+    origins = origins if at_defaults else dict.fromkeys(params, "tuned")
+    origins |= dict.fromkeys(spec.changes, "set")
     found = Configuration(card.name, digest, card.built_in, params, "", origins, revision)
     defaults = "paper" if found.published else "default"
     return replace(found, source="custom" if spec.changes else defaults if at_defaults else "tuned")

@@ -2,13 +2,16 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
 from autotune.errors import InputError
+from autotune.formats.cells.layout import open_table
 from autotune.formats.options import ReadOptions
+from autotune.formats.tables.records import plain_rows
 
 SUFFIXES = re.compile(r"(\.(txt|dat|csv|tsv|tsp|npy|npz|xlsx|parquet|gz|xz|bz2|zip))+$", re.IGNORECASE)
 REMEDY = "Give two columns, instance and best_known."
@@ -41,9 +44,6 @@ def read_best_known(path: Path, **text: Any) -> list[BestKnown]:
 
     `text` is the file's `encoding` and `decimal`.
     """
-    from autotune.formats.cells.layout import open_table
-    from autotune.formats.tables.records import plain_rows
-
     table = open_table(path, options := ReadOptions.of(**text))
     header = [re.sub("[ -]", "_", name.lower()) for name in table.names]
     if not {"instance", "best_known"} <= set(header):
@@ -60,21 +60,15 @@ def read_best_known(path: Path, **text: Any) -> list[BestKnown]:
 
 def _entry(row: dict[str, str], place: str) -> BestKnown:
     def number(column: str) -> Decimal:
-        if (found := _decimal(row[column])) is None:
-            raise InputError(f'{place}: {column} is "{row[column]}". Give a number such as 12 or 7833.83.')
-        return found
+        with suppress(ValueError, InvalidOperation):
+            if math.isfinite(float(row[column])):
+                return Decimal(row[column])
+        raise InputError(f'{place}: {column} is "{row[column]}". Give a number such as 12 or 7833.83.')
 
     name, value = bare(row["instance"]), number("best_known")
     tolerance = abs(float(number("tolerance"))) if row.get("tolerance") else _rounding(name, value)
     m = int(number("m")) if row.get("m") else None
     return BestKnown(name, float(value), tolerance, m, row.get("objective") or None)
-
-
-def _decimal(text: str) -> Decimal | None:
-    try:
-        return Decimal(text) if math.isfinite(float(text)) else None
-    except (ValueError, InvalidOperation):
-        return None
 
 
 def _rounding(name: str, value: Decimal) -> float:

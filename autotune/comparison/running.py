@@ -51,15 +51,9 @@ def run_experiment(
     def spec(request: Request) -> RunSpec:
         (entry, case, seed), configuration = request, request.configuration
         card = revisions.cards[configuration.digest, configuration.revision]
-        kind = AssistedRun if entry.assisted else RunSpec
-        return kind(
-            card if experiment.budgeted else untimed(card),
-            instance_of[case.fingerprint],
-            configuration.params,
-            entry.budget,
-            seed,
-            request.key,
-        )
+        card = card if experiment.budgeted else untimed(card)
+        kind, instance = AssistedRun if entry.assisted else RunSpec, instance_of[case.fingerprint]
+        return kind(card, instance, configuration.params, entry.budget, seed, request.key)
 
     make_folder(folder)
     end_idle_workers()  # they may hold code that has been edited since

@@ -30,7 +30,7 @@ class InstanceQuery:
     """One instance, as the selector sees it. `cards` are the user's own."""
 
     def __init__(self, instance: AnyInstance, objective: str, cards: Sequence[Card]) -> None:
-        self._query = Query(UNREAD, objective, Budget(1), cards=cards)
+        self.instance, self._query = instance, Query(UNREAD, objective, Budget(1), cards=cards)
         if isinstance(instance, Instance):
             self._query = replace(
                 self._query,

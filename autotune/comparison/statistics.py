@@ -108,15 +108,13 @@ def friedman(gaps: np.ndarray) -> float:
         return float(stats.binomtest(int((untied[:, 0] < untied[:, 1]).sum()), len(untied)).pvalue)
     if len(untied) > PERMUTED_UP_TO:
         return float(stats.friedmanchisquare(*untied.T).pvalue)
-    return float(
-        stats.permutation_test(
-            tuple(stats.rankdata(untied, axis=1).T),
-            # Shuffling a row leaves its ties as they are, so squared rank sums order outcomes as χ² does.
-            lambda *ranks, axis: sum(np.square(each.sum(axis)) for each in ranks),
-            alternative="greater",
-            **SHUFFLES,
-        ).pvalue
-    )
+    ranks = tuple(stats.rankdata(untied, axis=1).T)
+    return float(stats.permutation_test(ranks, _squared_sums, alternative="greater", **SHUFFLES).pvalue)
+
+
+def _squared_sums(*ranks: np.ndarray, axis: int) -> np.ndarray:
+    """Shuffling a row leaves its ties as they are, so these order the outcomes as χ² does."""
+    return np.square([each.sum(axis) for each in ranks]).sum(axis=0)
 
 
 def median_saving(a: np.ndarray, b: np.ndarray) -> float:

@@ -24,27 +24,23 @@ def entries(measures: Measures) -> pd.DataFrame:
         gaps, losses = instance_means(runs), instance_means(runs, "loss")
         for entry, rank in zip(rivals, statistics.mean_ranks(measures.ranked(runs).to_numpy()), strict=True):
             own = measures.of(entry)
-            rows.append(
-                {
-                    "name": entry.name,
-                    "budget": entry.budget.label,
-                    "mean_gap": gaps[entry.name].mean(),
-                    "mean_rank": rank,
-                    "mean_percent": own.groupby("instance").percent.mean().mean(),
-                    "mean": losses[entry.name].mean(),
-                    "hits": int(own.hit.sum()),
-                    "runs": len(own),
-                    "failed": int(own.failed.sum()),
-                    "still_building": int((own.population_built < 1).sum()),
-                    "seconds": own.seconds.mean(),
-                    "time_to_best": own.time_to_best.mean(),
-                    **(
-                        {"solved": int(np.isfinite(solving_times(own).to_numpy()).sum())}
-                        if measures.timed
-                        else {}
-                    ),
-                }
-            )
+            row = {
+                "name": entry.name,
+                "budget": entry.budget.label,
+                "mean_gap": gaps[entry.name].mean(),
+                "mean_rank": rank,
+                "mean_percent": own.groupby("instance").percent.mean().mean(),
+                "mean": losses[entry.name].mean(),
+                "hits": int(own.hit.sum()),
+                "runs": len(own),
+                "failed": int(own.failed.sum()),
+                "still_building": int((own.population_built < 1).sum()),
+                "seconds": own.seconds.mean(),
+                "time_to_best": own.time_to_best.mean(),
+            }
+            if measures.timed:
+                row["solved"] = int(np.isfinite(solving_times(own).to_numpy()).sum())
+            rows.append(row)
     return pd.DataFrame(rows)
 
 
@@ -127,15 +123,10 @@ def records(measures: Measures) -> pd.DataFrame:
     """The best run on each instance whose best-known value was beaten, by a step of an ablation too."""
     rows = {}
     for request, run in [] if measures.timed else measures.finished:
-        case, scale = request.case, measures.scales[request.case.name]
-        if run.outcome and run.outcome.value == scale.reference > scale.published:
-            found = (
-                run.outcome.value,
-                request.configuration.solver,
-                request.configuration.params,
-                request.seed,
-            )
-            rows[case.name] = (case.name, case.m, case.best_known, *found, run.outcome.indices)
+        case, scale, found = request.case, measures.scales[request.case.name], run.outcome
+        if found and found.value == scale.reference > scale.published:
+            by = request.configuration.solver, request.configuration.params, request.seed
+            rows[case.name] = (case.name, case.m, case.best_known, found.value, *by, found.indices)
     columns = ["instance", "m", "best_known", "value", "solver", "params", "seed", "indices"]
     return pd.DataFrame(list(rows.values()), columns=columns)
 
@@ -150,12 +141,9 @@ def ranks(measures: Measures) -> pd.DataFrame:
         if staged:
             times = np.array(STAGES) * budget.extent[1]
             curves = [gaps_at(times, measures.of(each), budget, measures) for each in rivals]
-            stages = dict(
-                zip((budget.scaled(each).label for each in STAGES), np.transpose(curves), strict=True)
-            )
-        for label, gaps in (
-            stages | {budget.label: measures.ranked(measures.of(*rivals)).to_numpy()}
-        ).items():
+            stages = {budget.scaled(x).label: np.transpose(curves)[k] for k, x in enumerate(STAGES)}
+        stages[budget.label] = measures.ranked(measures.of(*rivals)).to_numpy()
+        for label, gaps in stages.items():
             for entry, rank in zip(rivals, statistics.mean_ranks(gaps), strict=True):
                 rows.append((label, entry.name, entry.first.solver, entry.first.source, rank))
     table = pd.DataFrame(rows, columns=["budget", "entry", "solver", "settings", "rank"])

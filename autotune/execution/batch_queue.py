@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -73,9 +74,8 @@ class QueueExecutor(DaskExecutor):
         if self._had_any and seconds_without < NOTICE_SECONDS:
             return
         logs = [each.read_text(errors="replace") for each in sorted(self._logs.iterdir())]
-        if len(ended := [log.replace(ENDED, "").strip() for log in logs if ENDED in log]) >= len(
-            self._submitted
-        ):
+        ended = [log.replace(ENDED, "").strip() for log in logs if ENDED in log]
+        if len(ended) >= len(self._submitted):
             raise InputError(
                 f"The {self._queue} jobs end before their workers connect. Name the nodes' network with "
                 "--queue-option interface=NAME, or set them up with job_script_prologue=COMMAND. "
@@ -108,12 +108,9 @@ def _keys_in(folder: Path) -> Security:
     made, cert, key = Security.temporary(), folder / "cert.pem", folder / "key.pem"
     cert.write_text(made.tls_worker_cert)
     key.write_text(made.tls_worker_key)
-    roles = {
-        f"tls_{role}_{file.stem}": str(file)
-        for role in ("client", "scheduler", "worker")
-        for file in (cert, key)
-    }
-    return Security(require_encryption=True, tls_ca_file=str(cert), **roles)
+    uses = product(("client", "scheduler", "worker"), (cert, key))
+    files = {f"tls_{role}_{file.stem}": str(file) for role, file in uses}
+    return Security(require_encryption=True, tls_ca_file=str(cert), **files)
 
 
 def _checked(kind: Any, queue: str, options: dict[str, Any]) -> dict[str, Any]:
@@ -140,22 +137,15 @@ def _settings(queue: str, options: dict[str, Any]) -> dict[str, Any]:
     """A job has one process, with a thread for each core, since Dask replaces no job that has several."""
     configured = {key.replace("-", "_"): x for key, x in dask.config.get(f"jobqueue.{queue}").items() if x}
     chosen: dict[str, Any] = JOB | configured | options
+    prologue = [f"trap 'echo {ENDED} >&2' EXIT", f"cd {shlex.quote(str(Path.cwd()))}"]
+    worker = ["--no-dashboard", "--dashboard-address", LOCAL_PORT]
+    scheduler = {"dashboard": False, "dashboard_address": LOCAL_PORT}
     return {
         "job_name": "autotune",
         **options,
         **{key: chosen[key] for key in JOB},
         "processes": 1,
-        "job_script_prologue": [
-            f"trap 'echo {ENDED} >&2' EXIT",
-            f"cd {shlex.quote(str(Path.cwd()))}",
-            *chosen.get("job_script_prologue", []),
-        ],
-        "worker_extra_args": [
-            "--no-dashboard",
-            "--dashboard-address",
-            LOCAL_PORT,
-            *chosen.get("worker_extra_args", []),
-        ],
-        "scheduler_options": {"dashboard": False, "dashboard_address": LOCAL_PORT}
-        | chosen.get("scheduler_options", {}),
+        "job_script_prologue": [*prologue, *chosen.get("job_script_prologue", [])],
+        "worker_extra_args": [*worker, *chosen.get("worker_extra_args", [])],
+        "scheduler_options": scheduler | chosen.get("scheduler_options", {}),
     }

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -69,15 +70,8 @@ class DaskExecutor:
     def submit(self, spec: RunSpec) -> None:
         with self._explained():
             self._count_workers()
-            run = partial(
-                _attempt,
-                self._plugin_name(spec.instance),
-                spec.card,
-                spec.options,
-                spec.params,
-                spec.budget,
-                spec.seed,
-            )
+            sent: dict[str, Any] = {"instance": self._plugin_name(spec.instance), "tag": None}
+            run = partial(_attempt, replace(spec, **sent))
             future = self._client.submit(run, key=f"autotune-{uuid.uuid4().hex}")
         self._under_way[future] = spec
         future.add_done_callback(self._done.put)
@@ -140,12 +134,11 @@ def _prefix(client: str) -> str:
     return f"autotune-{client}-"
 
 
-def _attempt(
-    name: str, card: Any, options: Any, params: Any, budget: Any, seed: int
-) -> Outcome | SolverError:
-    plugin = get_worker().plugins[name]
+def _attempt(spec: RunSpec) -> Outcome | SolverError:
+    """The spec comes with its plugin's name in place of the instance."""
+    plugin = get_worker().plugins[str(spec.instance)]
     assert isinstance(plugin, InstancePlugin)
-    result = RunSpec(card, plugin.instance, params, budget, seed, options=options).attempt()
+    result = replace(spec, instance=plugin.instance).attempt()
     if isinstance(result, SolverError):
         time.sleep(HOLD_SECONDS)
     return result

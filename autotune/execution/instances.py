@@ -84,9 +84,8 @@ class ListedInstance:
     @property
     def fingerprint(self) -> str:
         """The name counts too, since a runner may take more from it than the file's content."""
-        return hashlib.sha256(repr((self.name, self.file and self.file.fingerprint)).encode()).hexdigest()[
-            :24
-        ]
+        content = repr((self.name, self.file and self.file.fingerprint))
+        return hashlib.sha256(content.encode()).hexdigest()[:24]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +113,6 @@ AnyInstance = Instance | Opaque
 
 
 def check_unchanged(instance: object) -> None:
-    if isinstance(
-        file := instance.file if isinstance(instance, ListedInstance) else instance, OpaqueInstance
-    ):
+    file = instance.file if isinstance(instance, ListedInstance) else instance
+    if isinstance(file, OpaqueInstance):
         file.check_unchanged()

@@ -23,11 +23,8 @@ class _Pickler(cloudpickle.Pickler):
 
     def reducer_override(self, obj: Any) -> Any:
         module = sys.modules.get(obj.__module__) if isinstance(obj, type | FunctionType) else None
-        if (
-            module
-            and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
-            and not _importable(module)
-        ):
+        by_value = cloudpickle.list_registry_pickle_by_value
+        if module and module.__name__ not in by_value() and not _importable(module):
             cloudpickle.register_pickle_by_value(module)
             self.registered.append(module)
         return super().reducer_override(obj)

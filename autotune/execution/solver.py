@@ -1,9 +1,7 @@
-"""The protocol that all solvers follow, and the one call through which every layer runs a card."""
+"""The one call through which every layer runs a card."""
 
-from dataclasses import dataclass
 from functools import partial
 from pkgutil import resolve_name
-from typing import Protocol
 
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.options import NO_OPTIONS, SearchOptions
@@ -16,34 +14,6 @@ from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 
 
-class SolverProtocol(Protocol):
-    def run(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Outcome:
-        """Run once, from the calling thread. A run that fails raises SolverError.
-
-        On Ctrl-C, give the best so far with `stopped = "interrupted"`, or else raise KeyboardInterrupt.
-        """
-
-
-@dataclass(frozen=True)
-class BuiltInSolver:
-    card: Card
-    options: SearchOptions
-
-    def run(self, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> Outcome:
-        from autotune.algorithms.solving.driver import drive  # loads numba
-
-        assert isinstance(instance, Instance) and self.card.search
-        search = partial(resolve_name(self.card.search), **params)
-        return drive(search, instance, budget, seed, self.options, self.card.supports)
-
-
-def solver_for(card: Card, options: SearchOptions = NO_OPTIONS) -> SolverProtocol:
-    """`options` are for built-in solvers only."""
-    if card.built_in:
-        return BuiltInSolver(card, options)
-    return ExternalSolver(card, function.attempt if card.function else command.attempt)
-
-
 def run_solver(
     card: Card,
     instance: AnyInstance,
@@ -52,4 +22,16 @@ def run_solver(
     seed: int,
     options: SearchOptions = NO_OPTIONS,
 ) -> Outcome:
-    return solver_for(card, options).run(instance, params, budget, int(seed))
+    """Run once, from the calling thread. A run that fails raises SolverError.
+
+    Ctrl-C gives the best so far with `stopped = "interrupted"`, or else raises KeyboardInterrupt.
+    `options` are for built-in solvers only.
+    """
+    if not card.search:
+        attempt = function.attempt if card.function else command.attempt
+        return ExternalSolver(card, attempt).run(instance, params, budget, int(seed))
+    from autotune.algorithms.solving.driver import drive  # loads numba
+
+    assert isinstance(instance, Instance)
+    search = partial(resolve_name(card.search), **params)
+    return drive(search, instance, budget, int(seed), options, card.supports)

@@ -1,13 +1,16 @@
 """The tables of a comparison as a reader sees them: rounded, with headings."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from autotune.comparison.ablation import spread
-from autotune.comparison.experiment import Case, Entry
+from autotune.comparison.experiment import Case, Entry, Experiment
 from autotune.comparison.measures import Measures
 from autotune.report.exports import Bold
 from autotune.text import listed
@@ -33,11 +36,9 @@ def amount(loss: float, measures: Measures) -> str:
     """A mean gap, cost or time. Costs may differ in their sixth digit only."""
     if measures.timed or not measures.own_units or math.isnan(loss):
         return small(loss) + " s" * measures.timed
-    return (
-        f"{loss:z.0f}"
-        if abs(loss) >= 1e5
-        else np.format_float_positional(loss, 6, fractional=False, trim="-")
-    )
+    if abs(loss) >= 1e5:
+        return f"{loss:z.0f}"
+    return np.format_float_positional(loss, 6, fractional=False, trim="-")
 
 
 def with_interval(mean: float, low: float, high: float) -> str:
@@ -78,15 +79,8 @@ def pair_sheet(table: pd.DataFrame, measures: Measures) -> Sheet:
         else:
             effect = with_interval(row.saving, row.saving_low, row.saving_high)
         test = row.verdict, p_value(row.p_value), _tally(row)
-        return [
-            row.budget,
-            row.a,
-            row.b,
-            *test,
-            saving(row.median_saving),
-            effect,
-            f"{row.rank_biserial:.2f}",
-        ]
+        gains = saving(row.median_saving), effect, f"{row.rank_biserial:.2f}"
+        return [row.budget, row.a, row.b, *test, *gains]
 
     effect = "Speed-up [95%]" if measures.timed else "Mean gain [95%]"
     header = ["Budget", "A", "B", "A is", "p", "W/T/L", "Median gain", effect, "r"]
@@ -136,36 +130,25 @@ def instance_sheet(table: pd.DataFrame) -> Sheet:
     return Sheet(pd.DataFrame(map(cells, table.itertuples()), dtype=object), 2)
 
 
-def settings_sheets(entry: Entry, cases: list[Case]) -> list[tuple[str, str, Sheet]]:
+def settings_sheets(experiment: Experiment) -> Iterator[tuple[str, str, Sheet]]:
     """For each solver that an entry ran: a title, where it ran if not everywhere, and its settings."""
-    uses: dict[str, list[Case]] = {}
-    for case in cases:
-        uses.setdefault(entry.configurations[case.fingerprint].solver, []).append(case)
-    sheets = []
-    for solver, used in uses.items():
+    uses: dict[tuple[Entry, str], list[Case]] = defaultdict(list)
+    for entry, case in product(experiment.entries, experiment.cases):
+        uses[entry, entry.configurations[case.fingerprint].solver].append(case)
+    for (entry, solver), used in uses.items():
         own = [entry.configurations[case.fingerprint] for case in used]
         settings, rows = [each.params for each in own], []
         for name in dict.fromkeys(name for each in settings for name in each):
             origins = dict.fromkeys(each.origins[name] for each in own if name in each.params)
             rows.append((name, " or ".join(origins), spread(name, settings)))
         sheet = Sheet(pd.DataFrame(rows, columns=["Parameter", "Origin", "Value"], dtype=object), 2)
-        where = f"On {listed([case.name for case in used], most=30)}." * (len(uses) > 1)
-        sheets.append((entry.label + f": {solver}" * (not entry.name.startswith(solver)), where, sheet))
-    return sheets
+        where = f"On {listed([case.name for case in used], most=30)}." * (used != experiment.cases)
+        yield entry.label + f": {solver}" * (not entry.name.startswith(solver)), where, sheet
 
 
 def case_sheet(cases: list[Case]) -> Sheet:
-    rows = [
-        (
-            case.name,
-            case.fingerprint,
-            ", ".join(map(str, case.seeds)),
-            str(case.n or NONE),
-            str(case.m or NONE),
-        )
-        for case in cases
-    ]
-    return Sheet(pd.DataFrame(rows, columns=["Instance", "Content hash", "Seeds", "n", "m"]), 3)
+    rows = [(x.name, x.fingerprint, ", ".join(map(str, x.seeds)), x.n or NONE, x.m or NONE) for x in cases]
+    return Sheet(pd.DataFrame(rows, columns=["Instance", "Content hash", "Seeds", "n", "m"], dtype=str), 3)
 
 
 def places_for(reference: float) -> int:

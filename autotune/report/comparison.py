@@ -16,8 +16,7 @@ from autotune.algorithms.run.budget import Budget
 from autotune.comparison import fairness, sizes, study_tables, tables
 from autotune.comparison.experiment import Group, defaults_name
 from autotune.comparison.measures import INTERNAL, Measures
-from autotune.errors import InputError
-from autotune.files import write_atomically
+from autotune.files import make_folder, write_atomically
 from autotune.report import cells, page, wording
 from autotune.report.cautions import cautions
 from autotune.report.exports import as_csv, as_latex, as_markdown, as_text
@@ -27,7 +26,7 @@ from autotune.report.results_table import results_sheet
 from autotune.text import one_line
 
 WRAP = 100  # columns of the terminal
-IN_NOTEBOOK = ("difference", "gap", "cactus", "instances")
+IN_NOTEBOOK = ("critical-difference", "gap", "cactus", "instances")
 
 
 class Comparison:
@@ -59,56 +58,21 @@ class Comparison:
 
     def __init__(self, measures: Measures) -> None:
         self._measures, self._experiment = measures, measures.experiment
-
-    @cached_property
-    def by_budget(self) -> pd.DataFrame:
+        self._entries = self.by_budget = tables.entries(measures)
+        self.pairs_by_budget = tables.pairs(measures)
         if self._experiment.tunings:
-            return study_tables.verdicts(self._measures, self._entries, self.pairs_by_budget)
-        return self._entries
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._at_longest(self.by_budget)
-
-    @property
-    def entries(self) -> pd.DataFrame:
-        return self._at_longest(self._entries)
-
-    @property
-    def pairs(self) -> pd.DataFrame:
-        return self._at_longest(self.pairs_by_budget)
-
-    @cached_property
-    def pairs_by_budget(self) -> pd.DataFrame:
-        return tables.pairs(self._measures)
-
-    @cached_property
-    def by_size(self) -> pd.DataFrame:
-        return sizes.by_size(self._measures)
-
-    @cached_property
-    def by_instance(self) -> pd.DataFrame:
-        return self._by_solver(self._by_instance)
-
-    @cached_property
-    def runs(self) -> pd.DataFrame:
-        return self._by_solver(self._signed(self._measures.runs.drop(columns=INTERNAL), "reference", "value"))
-
-    @cached_property
-    def records(self) -> pd.DataFrame:
-        return self._signed(tables.records(self._measures), "best_known", "value")
-
-    @cached_property
-    def ranks(self) -> pd.DataFrame:
-        return tables.ranks(self._measures)
-
-    @cached_property
-    def friedman(self) -> pd.DataFrame:
-        return tables.friedman(self._measures)
-
-    @cached_property
-    def ablation(self) -> pd.DataFrame:
-        return study_tables.ablation(self._measures)
+            self.by_budget = study_tables.verdicts(measures, self._entries, self.pairs_by_budget)
+        self.table = self._at_longest(self.by_budget)
+        self.entries = self._at_longest(self._entries)
+        self.pairs = self._at_longest(self.pairs_by_budget)
+        self.by_size = sizes.by_size(measures)
+        self._by_instance = self._signed(tables.by_instance(measures), "reference", "best", "mean")
+        self.by_instance = self._by_solver(self._by_instance)
+        self.runs = self._by_solver(self._signed(measures.runs.drop(columns=INTERNAL), "reference", "value"))
+        self.records = self._signed(tables.records(measures), "best_known", "value")
+        self.ranks = tables.ranks(measures)
+        self.friedman = tables.friedman(measures)
+        self.ablation = study_tables.ablation(measures)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints. A number that does not exist is None."""
@@ -125,11 +89,7 @@ class Comparison:
         """Write report.html, runs.csv, the tables, any records, and the figures as svg, pdf or png."""
         check_figure_format(figures)
         for name, content in chain(self._table_files(), self._drawn_files(figures)):
-            path = Path(folder) / name
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(f"{path.parent}: {error.strerror}. Make room for a folder there.") from None
+            make_folder((path := Path(folder, name)).parent)
             write_atomically(path, content)
 
     def __repr__(self) -> str:
@@ -155,17 +115,10 @@ class Comparison:
         return page.render("notebook.html", drawn=drawn, **self._words)
 
     @cached_property
-    def _entries(self) -> pd.DataFrame:
-        return tables.entries(self._measures)
-
-    @cached_property
-    def _by_instance(self) -> pd.DataFrame:
-        return self._signed(tables.by_instance(self._measures), "reference", "best", "mean")
-
-    @cached_property
     def _words(self) -> dict[str, Any]:
         return {
             "summary": cells.entry_sheet(self._entries, self._measures),
+            "pairs": cells.pair_sheet(self.pairs_by_budget, self._measures),
             "verdicts": wording.verdicts(self.pairs_by_budget, self._entries, self.by_size, self._measures),
             "findings": wording.findings(self.friedman, self.records, self._measures),
             "cautions": cautions(self._measures),
@@ -185,16 +138,14 @@ class Comparison:
         return [(each, results_sheet(self._measures, each)) for each in self._experiment.budgets]
 
     def _plots(self) -> dict[str, list[Plot]]:
-        return plots(self._measures, self._entries, self.pairs_by_budget, self.ranks, self.ablation)
+        tested = {"entries": self._entries, "pairs": self.pairs_by_budget}
+        return plots(self._measures, **tested, ranks=self.ranks, ablation=self.ablation)
 
     def _table_files(self) -> Iterator[tuple[str, str]]:
         yield "runs.csv", as_csv(self.runs)
         frames = {"entries": self._entries, "pairs": self.pairs_by_budget, "sizes": self.by_size}
         frames |= {"instances": self.by_instance, "ranks": self.ranks, "friedman": self.friedman}
-        sheets = {
-            "entries": self._words["summary"],
-            "pairs": cells.pair_sheet(frames["pairs"], self._measures),
-        }
+        sheets = {"entries": self._words["summary"], "pairs": self._words["pairs"]}
         if self._experiment.tunings:
             frames |= {"verdicts": self.by_budget, "ablation": self.ablation}
             sheets["verdicts"] = sheets["pairs"]
@@ -226,11 +177,8 @@ class Comparison:
             "unit": self._measures.unit,
             "longest": experiment.budgets[-1].label,
             "results": self._results,
-            "pairs": cells.pair_sheet(self.pairs_by_budget, self._measures),
             "details": self._details,
-            "settings": [
-                own for each in experiment.entries for own in cells.settings_sheets(each, experiment.cases)
-            ],
+            "settings": cells.settings_sheets(experiment),
             "defaults": defaults_name(all(each.entries[-1].first.published for each in experiment.groups)),
             "cases": cells.case_sheet(experiment.cases),
         }

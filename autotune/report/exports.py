@@ -12,9 +12,9 @@ from pylatexenc.latexencode import (
     get_builtin_uni2latex_dict,
 )
 
+from autotune.formats.chosen import escape_formula
 from autotune.text import one_line
 
-FORMULA_STARTS = ("=", "+", "-", "@")
 # The signs that pdflatex sets with no package: most Latin and Greek letters, dashes, quotes and some maths.
 IN_TEX_FONTS = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲųΐ])[ -žΆ-ώ–—‘’“”†…→∞≤≥]")
 COMMANDS = {code: tex for code, tex in get_builtin_uni2latex_dict().items() if IN_TEX_FONTS.match(chr(code))}
@@ -36,11 +36,7 @@ class Bold(str):
 
 def as_csv(table: pd.DataFrame) -> str:
     """An apostrophe leads any text that a spreadsheet would take for a formula."""
-
-    def guarded(cell: str) -> str:
-        return f"'{cell}" if cell.lstrip().startswith(FORMULA_STARTS) else cell
-
-    safe = table.map(lambda cell: guarded(one_line(cell)) if isinstance(cell, str) else cell)
+    safe = table.map(lambda cell: escape_formula(one_line(cell)) if isinstance(cell, str) else cell)
     return safe.to_csv(index=False, lineterminator="\n")
 
 

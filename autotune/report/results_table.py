@@ -15,12 +15,9 @@ def results_sheet(measures: Measures, budget: Budget, statistic: str = "mean") -
     """The "mean" or "max" of each entry's values over the seeds. A row's best is bold."""
     runs, sign = measures.at(budget), -1 if measures.own_units else 1
     groups = runs.groupby(["instance", "entry"], sort=False)
-    values, failed = (
-        each.unstack(sort=False) for each in (groups.counted.agg(statistic), groups.failed.sum())
-    )
-    cases = sorted(
-        (case for case in measures.experiment.cases if case.name in values.index), key=lambda case: case.order
-    )
+    values = groups.counted.agg(statistic).unstack(sort=False)
+    failed = groups.failed.sum().unstack(sort=False)
+    cases = [case for case in measures.cases if case.name in values.index]
     values = values.loc[[case.name for case in cases]]
     references = np.array([measures.scales[case.name].published for case in cases])
     sized, referenced = any(case.n for case in cases), measures.experiment.references is not None

@@ -1,7 +1,7 @@
 """A comparison's verdicts in plain words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,12 +46,10 @@ def verdicts(
         leading = row.budget == last.budget.iloc[0] and first in (row.a, row.b)
         if group.tuning or leading or len(pairs) <= MOST_PAIRS:
             a, b = means.loc[row.budget, row.a], means.loc[row.budget, row.b]
-            details = [*_details(row, a, b, tests, measures), *_of_tuning(group, b)]
+            details = list(filter(None, [*_details(row, a, b, tests, measures), *_of_tuning(group, b)]))
             own = sizes[(sizes.budget == row.budget) & (sizes.a == row.a) & (sizes.b == row.b)]
             sheet = None if own.empty or row.identical else size_sheet(own, measures)
-            found.append(
-                Verdict(row.verdict, _headline(row, group, measures), list(filter(None, details)), sheet)
-            )
+            found.append(Verdict(row.verdict, _headline(row, group, measures), details, sheet))
     return found
 
 
@@ -82,9 +80,7 @@ def _details(row: Any, a: pd.Series, b: pd.Series, tests: int, measures: Measure
 
 def _claim(row: Any, subject: str, other: str, measures: Measures) -> str:
     if row.verdict != "mixed":
-        return (
-            f"{subject} {row.verdict} {'from' if row.verdict == 'not distinguishable' else 'than'} {other}."
-        )
+        return f"{subject} {row.verdict} {'than' if row.verdict in ('better', 'worse') else 'from'} {other}."
     by_rank, by_mean = ("better", "worse") if row.rank_biserial > 0 else ("worse", "better")
     both = f"{by_rank} than {other} by rank, but {by_mean} by mean {measures.unit}"
     return f"ranks and means disagree: {subject} {both}."
@@ -113,10 +109,12 @@ def _means(row: Any, a: float, b: float, measures: Measures) -> str:
         return f"{change}."
     sign, word = (1, "gain") if row.saving >= 0 else (-1, "loss")
     low, high = sorted((sign * row.saving_low, sign * row.saving_high))
-    interval = f"95% interval {small(low)} to {small(high)}" + ", too narrow with so few instances" * _few(
-        row
-    )
+    interval = _interval(low, high) + ", too narrow with so few instances" * _few(row)
     return f"{change}: a {word} of {small(sign * row.saving)}{' s' * measures.timed} ({interval})."
+
+
+def _interval(low: float, high: float, shown: Callable[[float], str] = small) -> str:
+    return f"95% interval {shown(low)} to {shown(high)}"
 
 
 def _few(row: Any) -> bool:
@@ -125,16 +123,13 @@ def _few(row: Any) -> bool:
 
 def _win_counts(row: Any, tests: int) -> str:
     total, needed = row.wins + row.ties + row.losses, statistics.instances_needed(tests)
-    tally = (
-        f'Of {counted(total, "instance")}, "{row.a}" wins {row.wins}, ties {row.ties} and loses {row.losses}'
-    )
-    tally += f" (p {p_value(row.p_value, '= ')})."
+    counts = f"wins {row.wins}, ties {row.ties} and loses {row.losses}"
+    tally = f'Of {counted(total, "instance")}, "{row.a}" {counts} (p {p_value(row.p_value, "= ")}).'
     if row.ties == total and total >= needed:
         return f"{tally} Harder instances or a shorter budget may tell them apart."
     if row.verdict == "not distinguishable" and row.wins + row.losses < needed:
-        return (
-            f"{tally} That is too few to show a difference, which takes {needed} instances that are not tied."
-        )
+        enough = f"{needed} instances that are not tied"
+        return f"{tally} That is too few to show a difference, which takes {enough}."
     return tally
 
 
@@ -145,29 +140,16 @@ def _disagreement(row: Any) -> str:
     return f"{'Ranks and means disagree: t' if row.verdict != 'mixed' else 'T'}he {few} in size."
 
 
-def _ratio(row: Any) -> str:
-    interval = (
-        ""
-        if math.isnan(row.speedup_low)
-        else f"; 95% interval {small(row.speedup_low)} to {small(row.speedup_high)}"
-    )
-    return f"{small(row.speedup)} (geometric mean over the instances{interval})"
-
-
 def _speed(row: Any, measures: Measures) -> str:
-    if measures.timed and not math.isnan(row.speedup):
-        return f'The speed-up of "{row.a}" is {_ratio(row)}.'
-    if _few(row):
+    mean, low, high = row.speedup, row.speedup_low, row.speedup_high
+    if measures.timed and not math.isnan(mean):
+        interval = "" if math.isnan(low) else f"; {_interval(low, high)}"
+        return f'The speed-up of "{row.a}" is {small(mean)} (geometric mean over the instances{interval}).'
+    if _few(row) or not (low > 1 or high < 1):
         return ""
-    if row.speedup_low > 1:
-        word, numbers = "sooner", (row.speedup, row.speedup_low, row.speedup_high)
-    elif row.speedup_high < 1:
-        word, numbers = "later", (1 / row.speedup, 1 / row.speedup_high, 1 / row.speedup_low)
-    else:
-        return ""
-    middle, low, high = (f"{number:.1f}" for number in numbers)
-    interval = f"95% interval {low} to {high}"
-    return f'"{row.a}" gets to the value that both reach {middle} times {word} ({interval}).'
+    word, mean, low, high = ("sooner", mean, low, high) if low > 1 else ("later", 1 / mean, 1 / high, 1 / low)
+    interval = _interval(low, high, "{:.1f}".format)
+    return f'"{row.a}" gets to the value that both reach {mean:.1f} times {word} ({interval}).'
 
 
 def _of_tuning(group: Group, default: pd.Series) -> Iterator[str]:
@@ -177,13 +159,11 @@ def _of_tuning(group: Group, default: pd.Series) -> Iterator[str]:
         yield f"The nearest budget of the study is {group.tuning.tuned_for.label}."
     if default.still_building:
         yield f"The {group.defaults} did not always get past their first population, so a win says little."
-    if ours := (defaults := group.entries[-1].first).unpublished:
-        some = len(ours) < len(defaults.params)
-        yield (
-            f"The defaults are published, except for {listed(ours)}."
-            if some
-            else "None of the defaults is published."
-        )
+    defaults = group.entries[-1].first
+    if 0 < len(defaults.unpublished) < len(defaults.params):
+        yield f"The defaults are published, except for {listed(defaults.unpublished)}."
+    elif defaults.unpublished:
+        yield "None of the defaults is published."
 
 
 def findings(friedman: pd.DataFrame, records: pd.DataFrame, measures: Measures) -> list[str]:

@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import matplotlib.style
@@ -89,32 +90,23 @@ def canvas(height: float = HEIGHT, **labels: str) -> tuple[Figure, Axes]:
 
 def entry_looks(names: list[str]) -> Looks:
     """Thirty entries go by before a colour and a dash meet again."""
-    return {
-        name: {
-            "color": COLOURS[k % len(COLOURS)],
-            "linestyle": DASHES[k % len(DASHES)],
-            "label": shorter(name, 48),
-        }
-        for k, name in enumerate(names)
-    }
+    styles = zip(names, cycle(COLOURS), cycle(DASHES))
+    return {name: {"color": hue, "linestyle": dash, "label": shorter(name, 48)} for name, hue, dash in styles}
 
 
 def lined_canvas(looks: Looks, **labels: str) -> tuple[Figure, Axes]:
-    """A figure with room for `line_legend`."""
-    return canvas(HEIGHT + 0.16 * (math.ceil(len(looks) / _legend_columns(looks)) - 1), **labels)
+    """A figure with a legend of the entries' lines."""
+    figure, axes = canvas(**labels)
+    figure.set_figheight(HEIGHT + 0.16 * (line_legend(figure, looks) - 1))
+    return figure, axes
 
 
-def line_legend(figure: Figure, looks: Looks) -> None:
-    """Labels are handed over, since Matplotlib skips those of its own that start with an underscore."""
-    lines, names = (
-        [Line2D([], [], **look) for look in looks.values()],
-        [each["label"] for each in looks.values()],
-    )
-    legend(figure, handles=lines, labels=names, ncols=_legend_columns(looks))
-
-
-def _legend_columns(looks: Looks) -> int:
-    return 2 if max(len(look["label"]) for look in looks.values()) <= 20 else 1
+def line_legend(figure: Figure, looks: Looks) -> int:
+    """Gives its rows. Labels are handed over, since Matplotlib skips those that start with an underscore."""
+    names = [look["label"] for look in looks.values()]
+    columns = 2 if max(map(len, names)) <= 20 else 1
+    legend(figure, handles=[Line2D([], [], **look) for look in looks.values()], labels=names, ncols=columns)
+    return math.ceil(len(names) / columns)
 
 
 def rows(names: list[str], xlabel: str = "", spare: float = 0.8) -> tuple[Figure, Axes]:
@@ -152,23 +144,18 @@ def gap_scale(axes: Axes, which: str, gaps: Any) -> None:
         _plain_numbers(axis)
 
 
-def gap_rows(axes: Axes, top: float) -> None:
-    """A linear axis from zero. Names leave it little room, so its power of ten goes in the label."""
-    power = math.floor(math.log10(top)) if 0 < top < 0.1 else 0
-    unit = f" (× 10{str(power).translate(SUPERSCRIPTS)})" if power else ""
-    axes.set(xlabel=f"Mean gap{unit}", xlim=np.array([-0.05, 1.05]) * (top or 1))
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
-    axes.xaxis.set_major_formatter(lambda gap, _: f"{gap / 10**power:g}")
-
-
 def loss_rows(axes: Axes, losses: Any, measures: Measures) -> None:
-    """The axis of a figure with rows: mean gaps, or costs or seconds in their own units."""
+    """The axis of a figure with rows: mean gaps from zero, or costs or seconds in their own units."""
     losses = np.asarray(losses, dtype=float)
-    if not measures.own_units:
-        gap_rows(axes, losses.max())
-        return
     axes.set_xlabel(f"Mean {measures.unit}" + " (s)" * measures.timed)
-    if losses.size and 0 < 20 * losses.min() < losses.max():
+    if not measures.own_units:  # names leave the axis little room, so its power of ten goes in the label
+        top = losses.max()
+        power = math.floor(math.log10(top)) if 0 < top < 0.1 else 0
+        unit = f" (× 10{str(power).translate(SUPERSCRIPTS)})" if power else ""
+        axes.set(xlabel=f"Mean gap{unit}", xlim=np.array([-0.05, 1.05]) * (top or 1))
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
+        axes.xaxis.set_major_formatter(lambda gap, _: f"{gap / 10**power:g}")
+    elif losses.size and 0 < 20 * losses.min() < losses.max():
         log_axis(axes, "x", losses.min() / 1.5, losses.max() * 1.5)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4))
@@ -177,17 +164,14 @@ def loss_rows(axes: Axes, losses: Any, measures: Measures) -> None:
 
 def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
-    _log_ticks(getattr(axes, f"{which}axis"), low, high)
+    axis = getattr(axes, f"{which}axis")
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=7))
+    _plain_numbers(axis)
 
 
 def time_axis(axes: Axes, low: float, high: float, unit: str) -> None:
     axes.set_xlabel("Time (s)" if unit == "seconds" else "Iterations")
     log_axis(axes, "x", low, high)
-
-
-def _log_ticks(axis: Axis, low: float, high: float) -> None:
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=7))
-    _plain_numbers(axis)
 
 
 def _plain_numbers(axis: Axis) -> None:

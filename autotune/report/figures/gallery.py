@@ -20,32 +20,16 @@ from autotune.report.figures.canvas import Plot, entry_looks
 Drawings = Iterator[tuple[str, Callable[[], Figure]]]  # each with its kind
 
 
-def plots(
-    measures: Measures,
-    entries: pd.DataFrame,
-    pairs: pd.DataFrame,
-    ranks: pd.DataFrame,
-    ablation: pd.DataFrame,
-) -> dict[str, list[Plot]]:
-    """The plots of each kind. A kind has none where there is nothing to draw."""
+def plots(measures: Measures, **tables: pd.DataFrame) -> dict[str, list[Plot]]:
+    """The plots of each kind, from the tables entries, pairs, ranks and ablation. A kind may have none."""
     experiment = measures.experiment
     found: dict[str, list[Plot]] = defaultdict(list)
     for group in experiment.groups:
-        for kind, draw in _of_runs(group, measures):
+        own = {name: table[table.budget == group.budget.label] for name, table in tables.items()}
+        for kind, draw in _of_group(group, measures, own):
             found[kind].append(Plot(group_name(kind, group), group.label, draw))
-        if group.tuning:
-            steps = ablation[
-                (ablation.solver == group.tuning.solver) & (ablation.budget == group.budget.label)
-            ]
-            if len(steps):
-                draw = partial(results.ablation, steps, group.defaults, measures)
-                found["ablation"].append(Plot(group_name("ablation", group), group.label, draw))
-        elif len(group.entries) > 1:
-            own = (table[table.budget == group.budget.label] for table in (entries, pairs))
-            draw = partial(rankings.critical_difference, *own)
-            found["difference"].append(Plot(group_name("critical-difference", group), group.label, draw))
     if experiment.tunings:
-        found["ranks"].append(Plot("ranks", "Mean ranks", partial(results.ranks, ranks)))
+        found["ranks"].append(Plot("ranks", "Mean ranks", partial(results.ranks, tables["ranks"])))
     studied = {each.tuning.label: (each.tuning, each.defaults) for each in experiment.groups if each.tuning}
     for study, defaults in studied.values():
         for kind, draw in _of_tuning(study, defaults):
@@ -61,7 +45,8 @@ def plots(
     return found
 
 
-def _of_runs(group: Group, measures: Measures) -> Drawings:
+def _of_group(group: Group, measures: Measures, tables: dict[str, pd.DataFrame]) -> Drawings:
+    """`tables` have the rows of the group's budget."""
     looks, runs = entry_looks([each.name for each in group.entries]), measures.of(*group.entries)
     if measures.timed:
         yield "cactus", partial(rankings.cactus, runs, looks, group.budget)
@@ -74,6 +59,10 @@ def _of_runs(group: Group, measures: Measures) -> Drawings:
     settings = ((entry.name, each) for entry in group.entries for each in entry.configurations.values())
     if fuzzy := {name: each.params for name, each in settings if each.traced and _is_fuzzy(each.params)}:
         yield "memberships", partial(tuning.memberships, fuzzy, {name: looks[name] for name in fuzzy})
+    if group.tuning and len(steps := tables["ablation"][tables["ablation"].solver == group.tuning.solver]):
+        yield "ablation", partial(results.ablation, steps, group.defaults, measures)
+    if not group.tuning and len(looks) > 1:
+        yield "critical-difference", partial(rankings.critical_difference, tables["entries"], tables["pairs"])
 
 
 def _of_tuning(study: Tuning, defaults: str) -> Drawings:

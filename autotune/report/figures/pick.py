@@ -1,6 +1,9 @@
 """The chosen items among the rest."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from autotune.algorithms.run.result import Result
@@ -20,43 +23,19 @@ def pick_plot(instance: Instance, result: Result, existing: np.ndarray) -> Plot:
     layout = lay_out(instance, np.concatenate([shown, existing, chosen]))
     title = f"{shorter(instance.name, 50)}: {result.m:,} of {result.n:,} items, "
     title += f"{result.objective} value {result.value:.6g}"
-    names = (
-        "others" if len(shown) == len(others) else f"{len(shown):,} of the others",
-        "already held",
-        "chosen",
-    )
+    rest = "others" if len(shown) == len(others) else f"{len(shown):,} of the others"
 
     def draw() -> Figure:
         width, height = np.ptp(layout.positions, axis=0) * (1, layout.aspect)
         figure = Figure((6, float(np.clip(0.9 + 5.4 * height / (width or 1), 3, 6))), layout="constrained")
         axes = figure.add_subplot(xlabel=shorter(layout.axes[0], 60), ylabel=shorter(layout.axes[1], 60))
         parts = np.split(layout.positions, np.cumsum([len(shown), len(existing)]))
-        for part, name, colour, marker, largest in zip(
-            parts, names, (GREY, BLUE, ORANGE), "oso", (8, 18, 30), strict=True
-        ):
-            if len(part):
-                size, many = (
-                    float(np.clip(200 * largest / len(part), largest / 6, largest)),
-                    len(part) > MOST_AS_VECTORS,
-                )
-                alpha = 0.5 if colour == GREY else 1
-                axes.scatter(
-                    part[:, 0],
-                    part[:, 1],
-                    size,
-                    colour,
-                    marker=marker,
-                    alpha=alpha,
-                    linewidths=0,
-                    label=name,
-                    rasterized=many,
-                )
-        for label, place in (
-            zip(result.labels or (), parts[-1], strict=False) if result.m <= MOST_LABELLED else ()
-        ):
-            axes.annotate(
-                shorter(str(label)), place, (0, 4), textcoords="offset points", ha="center", fontsize=6.5
-            )
+        _dots(axes, parts[0], 8, c=GREY, alpha=0.5, label=rest)
+        _dots(axes, parts[1], 18, c=BLUE, marker="s", label="already held")
+        _dots(axes, parts[2], 30, c=ORANGE, label="chosen")
+        labels = result.labels if result.labels and result.m <= MOST_LABELLED else ()
+        for name, place in zip(map(str, labels), parts[2], strict=False):
+            axes.annotate(shorter(name), place, (0, 4), textcoords="offset points", ha="center", size=6.5)
         axes.margins(0.07)
         axes.set_aspect(layout.aspect, adjustable="datalim")
         axes.set_title(title, loc="left")
@@ -64,3 +43,10 @@ def pick_plot(instance: Instance, result: Result, existing: np.ndarray) -> Plot:
         return figure
 
     return Plot("pick", title, draw)
+
+
+def _dots(axes: Axes, places: np.ndarray, largest: float, **look: Any) -> None:
+    """The more there are, the smaller."""
+    if count := len(places):
+        size = float(np.clip(200 * largest / count, largest / 6, largest))
+        axes.scatter(places[:, 0], places[:, 1], size, lw=0, rasterized=count > MOST_AS_VECTORS, **look)

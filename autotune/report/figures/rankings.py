@@ -11,16 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from autotune.algorithms.run.budget import Budget
 from autotune.comparison.measures import solving_times
 from autotune.comparison.tables import cliques
-from autotune.report.figures.canvas import (
-    BLUE,
-    ROW,
-    Looks,
-    canvas,
-    line_legend,
-    lined_canvas,
-    log_axis,
-    shorter,
-)
+from autotune.report.figures.canvas import BLUE, ROW, Looks, canvas, lined_canvas, log_axis, shorter
 
 
 def critical_difference(entries: pd.DataFrame, pairs: pd.DataFrame) -> Figure:
@@ -38,9 +29,8 @@ def critical_difference(entries: pd.DataFrame, pairs: pd.DataFrame) -> Figure:
         axes.plot([rank, rank, margin], [0, level, level], color="black", linewidth=0.7)
         label = f"{shorter(name, 24)} ({rank:.2f})"
         look: dict[str, Any] = {"ha": "left" if left else "right", "va": "bottom", "size": 6.5, "zorder": 3}
-        axes.text(edge, level - 0.12, label, transform=axes.get_yaxis_transform(), **look).set_bbox(
-            {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
-        )
+        look["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
+        axes.text(edge, level - 0.12, label, transform=axes.get_yaxis_transform(), **look)
     for row, (first, last) in enumerate(bars):
         ends = [ranks[first] - 0.015 * count, ranks[last] + 0.015 * count]
         axes.plot(ends, [0.5 + 0.5 * row] * 2, color=BLUE, linewidth=2.5, solid_capstyle="round")
@@ -65,5 +55,4 @@ def cactus(runs: pd.DataFrame, looks: Looks, budget: Budget) -> Figure:
     log_axis(axes, "y", min(times.to_numpy().min() / 1.5, cutoff / 10), 1.6 * cutoff)
     axes.set_xlim(0.5, len(times) + 0.5)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    line_legend(figure, looks)
     return figure

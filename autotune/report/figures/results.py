@@ -15,7 +15,6 @@ from autotune.report.figures.canvas import (
     canvas,
     gap_scale,
     legend,
-    line_legend,
     lined_canvas,
     loss_rows,
     rows,
@@ -41,7 +40,6 @@ def gap_over_time(runs: pd.DataFrame, looks: Looks, budget: Budget, measures: Me
             axes.fill_between(times, *interval(gaps, 999), color=look["color"], alpha=0.18, lw=0)
     time_axis(axes, times[0], end, unit)
     gap_scale(axes, "y", means)
-    line_legend(figure, looks)
     return figure
 
 
@@ -58,7 +56,6 @@ def time_to_target(runs: pd.DataFrame, looks: Looks, budget: Budget) -> Figure:
         axes.step([start, *reached, end], [*shares, shares[-1]], where="post", **look)
     time_axis(axes, start, end, unit)
     axes.set_ylim(-3, 103)
-    line_legend(figure, looks)
     return figure
 
 
@@ -69,10 +66,7 @@ def by_instance(runs: pd.DataFrame, names: list[str], measures: Measures) -> Fig
         return _scatter(losses, measures, *names)
     figure, axes = rows([name + " †" * (name in trained_on) for name in losses.index])
     axes.hlines(range(len(losses)), *(losses[name] for name in names), color=GREY, linewidth=0.8)
-    marks = [
-        axes.plot(losses[name], range(len(losses)), **mark)[0]
-        for name, mark in zip(names, MARKS, strict=True)
-    ]
+    marks = [axes.plot(losses[name], range(len(losses)), **MARKS[k])[0] for k, name in enumerate(names)]
     loss_rows(axes, losses, measures)
     legend(figure, handles=marks, labels=[shorter(name, 20) for name in names])
     return figure

@@ -57,11 +57,10 @@ def setting(curve: Curve, defaults: str) -> Figure:
     active = [(shown(x), shown(y)) for x, y in zip(curve.places, curve.values, strict=True) if y is not None]
     figure, axes = canvas(2.2, xlabel=shorter(curve.feature, 44), ylabel=shorter(curve.parameter, 24))
     style = "o" if isinstance(curve.places[0], str) else "-"
-    axes.plot([x for x, _ in active], [y for _, y in active], style, color=BLUE, label="tuned")
+    places = [x for x, _ in active]
+    axes.plot(places, [y for _, y in active], style, color=BLUE, label="tuned")
     if curve.default is not None:
-        axes.plot(
-            [x for x, _ in active], [shown(curve.default)] * len(active), label=defaults, **DEFAULT_LINE
-        )
+        axes.plot(places, [shown(curve.default)] * len(places), label=defaults, **DEFAULT_LINE)
     for axis, log in (axes.xaxis, curve.log_feature), (axes.yaxis, curve.log_parameter):
         if log and active:
             axes.set(**{f"{axis.axis_name}scale": "log"})
