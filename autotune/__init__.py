@@ -4,43 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from autotune.algorithms.run.result import Result
-    from autotune.api.comparing import compare
-    from autotune.api.learning import learn
-    from autotune.api.own_solver import Solver
-    from autotune.api.recommending import recommend
-    from autotune.api.scoring import Score, score
-    from autotune.api.solving import solve
-    from autotune.api.tuning import tune
-    from autotune.errors import InputError
-    from autotune.formats.loading import load
-    from autotune.problem.instance import Instance
-    from autotune.report.comparison import Comparison
-    from autotune.selection.choose import Recommendation
-    from autotune.selection.portfolio import Portfolio
-    from autotune.tuning.model.sampler import GaussianProcessSampler
-    from autotune.tuning.stored_study import StoredStudy, load_study
-
-__all__ = [
-    "Comparison",
-    "GaussianProcessSampler",
-    "InputError",
-    "Instance",
-    "Portfolio",
-    "Recommendation",
-    "Result",
-    "Score",
-    "Solver",
-    "StoredStudy",
-    "compare",
-    "learn",
-    "load",
-    "load_study",
-    "recommend",
-    "score",
-    "solve",
-    "tune",
-]
+    from autotune.algorithms.run.result import Result as Result
+    from autotune.api.comparing import compare as compare
+    from autotune.api.learning import learn as learn
+    from autotune.api.own_solver import Solver as Solver
+    from autotune.api.recommending import recommend as recommend
+    from autotune.api.scoring import Score as Score
+    from autotune.api.scoring import score as score
+    from autotune.api.solving import solve as solve
+    from autotune.api.tuning import tune as tune
+    from autotune.errors import InputError as InputError
+    from autotune.formats.loading import load as load
+    from autotune.problem.instance import Instance as Instance
+    from autotune.report.comparison import Comparison as Comparison
+    from autotune.selection.choose import Recommendation as Recommendation
+    from autotune.selection.portfolio import Portfolio as Portfolio
+    from autotune.tuning.model.sampler import GaussianProcessSampler as GaussianProcessSampler
+    from autotune.tuning.stored_study import StoredStudy as StoredStudy
+    from autotune.tuning.stored_study import load_study as load_study
 
 # Each name is imported at its first use, so that `solve` pays for neither optuna nor matplotlib.
 _HOMES = {
@@ -63,6 +44,7 @@ _HOMES = {
     "solve": "api.solving",
     "tune": "api.tuning",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

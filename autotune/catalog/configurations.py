@@ -59,16 +59,14 @@ def _from_table(source: Source, options: ReadOptions) -> list[tuple[str, Params]
         if grid.delimiter and any(len(name.split()) > 1 for name in grid.row(find_extent(grid)[0])):
             grid = grid_of(source, "")  # irace's table may mix tabs and spaces, and its values hold commas
         table = find_table(grid, headed=True, trimmed=False)
-    own = [name in ("", "rownames") or bool(IRACES_OWN.fullmatch(name)) for name in table.names]
-    as_written = range(len(own)) if source.kind == "text" and not table.delimiter else ()
-    return [
-        (
-            table.line_place(row),
-            {
-                name: x
-                for name, x, skip in zip(table.names, cells, own, strict=True)
-                if not skip and not (x in IRACES_MISSING if as_written else x.lower() in MISSING)
-            },
-        )
-        for row, cells in enumerate(plain_rows(table, options, as_written, gaps=()))
-    ]
+    names = {name for name in table.names if name not in ("", "rownames") and not IRACES_OWN.fullmatch(name)}
+    as_written = range(len(table.names)) if source.kind == "text" and not table.delimiter else ()
+
+    def settings(cells: list[str]) -> Params:
+        given = ((name, x) for name, x in zip(table.names, cells, strict=True) if name in names)
+        return {
+            key: x for key, x in given if not (x in IRACES_MISSING if as_written else x.lower() in MISSING)
+        }
+
+    rows = plain_rows(table, options, as_written, gaps=())
+    return [(table.line_place(row), settings(cells)) for row, cells in enumerate(rows)]

@@ -28,26 +28,19 @@ def overview(cards: list[Card]) -> str:
 
 def section(card: Card) -> str:
     unpublished = "ours" if card.built_in else "the card's"
-    rows = [
-        (
-            name,
-            spelled(card.defaults.get(name, "")),
-            "published" if name in card.published else unpublished,
-            _range(parameter),
-            parameter.meaning,
-        )
-        for name, parameter in card.space.parameters.items()
-    ]
+    rows = []
+    for name, each in card.space.parameters.items():
+        origin = "published" if name in card.published else unpublished
+        rows.append((name, spelled(card.defaults.get(name, "")), origin, _range(each), each.meaning))
+    supports = f" Supports {', '.join(card.supports)}." if card.supports else ""
+    forbidden = "; ".join(f"`{each}`" for each in card.space.forbidden)
     parts = [
         f"## {card.name}",
         card.summary,
         f"Source: {card.citation}." if card.citation else "",
-        f"Solves {' and '.join(card.objectives)}."
-        + f" Supports {', '.join(card.supports)}." * bool(card.supports),
+        f"Solves {' and '.join(card.objectives)}.{supports}",
         _table(("parameter", "default", "origin", "range", "meaning"), rows),
-        "Forbidden: " + "; ".join(f"`{each}`" for each in card.space.forbidden) + "."
-        if card.space.forbidden
-        else "",
+        f"Forbidden: {forbidden}." if forbidden else "",
         "Our own choices:\n\n" + "\n".join(f"- {choice}" for choice in card.ours) if card.ours else "",
     ]
     return "\n\n".join(filter(None, parts))

@@ -18,14 +18,8 @@ from autotune.errors import InputError, suggest
 
 Vector = list[Any]
 
-CONSTANTS: dict[str, Any] = {
-    "TRUE": True,
-    "T": True,
-    "true": True,
-    "FALSE": False,
-    "F": False,
-    "false": False,
-}
+CONSTANTS: dict[str, Any] = dict.fromkeys(("TRUE", "T", "true"), True)
+CONSTANTS |= dict.fromkeys(("FALSE", "F", "false"), False)
 CONSTANTS |= dict.fromkeys(("NA", "NULL", "NA_integer_", "NA_real_", "NA_character_"))
 CONSTANTS |= {"Inf": math.inf, "pi": math.pi}
 MAX_LENGTH = 100_000
@@ -225,10 +219,8 @@ def _as_number(value: Any) -> float | None:
         return None
 
 
-def _pasted(separator: str) -> Callable[..., Vector]:
-    return partial(
-        _recycled, lambda *parts: separator.join("NA" if each is None else _text(each) for each in parts)
-    )
+def _paste(separator: str, *parts: Any) -> str:
+    return separator.join("NA" if each is None else _text(each) for each in parts)
 
 
 FUNCTIONS: dict[str, Callable[..., Vector]] = {
@@ -273,6 +265,6 @@ FUNCTIONS: dict[str, Callable[..., Vector]] = {
     "as.double": partial(_recycled, _as_number),
     "as.integer": lambda vector: FUNCTIONS["trunc"](list(map(_as_number, vector))),
     "as.character": partial(_recycled, lambda value: None if value is None else _text(value)),
-    "paste0": _pasted(""),
-    "file.path": _pasted(os.sep),
+    "paste0": partial(_recycled, partial(_paste, "")),
+    "file.path": partial(_recycled, partial(_paste, os.sep)),
 }

@@ -110,11 +110,11 @@ class Source:
 
 def open_source(path: Path, encoding: str = "utf-8", errors: str = "strict") -> Source:
     """Pass over the file once, in pieces, so that one past the limit is refused before it takes memory."""
-    kept, size, lines = [b""], 0, 0
+    size = lines = 0
     try:
         with _unpacked(path) as stream:
-            for chunk in iter(partial(stream.read, PIECE), b""):
-                kept += [chunk] * (size <= KEPT_BYTES)
+            start = stream.read(KEPT_BYTES + 1)
+            for chunk in chain([start], iter(partial(stream.read, PIECE), b"")):
                 size, lines = size + len(chunk), lines + _breaks(chunk)
                 check_size(size, path)
     except InputError:
@@ -125,17 +125,16 @@ def open_source(path: Path, encoding: str = "utf-8", errors: str = "strict") -> 
         raise InputError(f"{path}: cut off or damaged ({error}). Fetch or pack it again.") from None
     if size > KEPT_BYTES and not path.is_file():
         raise InputError(f"{path}: past the limit of {KEPT_BYTES >> 20} MB for a pipe. Save it as a file.")
-    start = b"".join(kept[:2])
     kind = next((kind for magic, kind in BINARY_KINDS.items() if start.startswith(magic)), "text")
     kind = "sparse" if kind == "workbook" and b".npy" in start[:64] else kind  # by the first member's name
-    source = Source(path, kind, encoding, size, lines, b"".join(kept) if size <= KEPT_BYTES else None, errors)
+    source = Source(path, kind, encoding, size, lines, start if size <= KEPT_BYTES else None, errors)
     if kind == "text":
         _refuse_fence(source)
     return source
 
 
 @contextmanager
-def parsing(place: object, kind: str) -> Iterator[None]:
+def parsing(place: object, kind: str, remedy: str = "Save it again") -> Iterator[None]:
     """Libraries raise errors of every type for a damaged file."""
     try:
         yield
@@ -143,7 +142,7 @@ def parsing(place: object, kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         reason = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{place}: not a readable {kind} file ({reason}). Save it again.") from None
+        raise InputError(f"{place}: not a readable {kind} file ({reason}). {remedy}.") from None
 
 
 def without_packing(name: str) -> str:

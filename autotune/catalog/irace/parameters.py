@@ -1,7 +1,8 @@
 """Reading a space from irace's parameters.txt."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,16 +22,8 @@ LINE = re.compile(
     \( (?P<domain>(?:(?>{QUOTED})|[^|"'])*) \) \s* (?:\|(?P<condition>.+))?""",
     re.VERBOSE,
 )
+Lines = list[tuple[str, str]]  # each with its place, and without its comment
 VALUE = re.compile(rf"\s*({QUOTED}|[^,]+)\s*(?:,|$)")
-
-
-@dataclass
-class Sections:
-    """A file's lines, each with its place and without its comment."""
-
-    parameters: list[tuple[str, str]] = field(default_factory=list)
-    forbidden: list[tuple[str, str]] = field(default_factory=list)
-    digits: int = DIGITS
 
 
 def read_parameters(path: Path, scenario: Options | None = None) -> Space:
@@ -38,14 +31,14 @@ def read_parameters(path: Path, scenario: Options | None = None) -> Space:
 
     A scenario of irace 3 holds the digits and the forbidden settings itself.
     """
-    sections = _sections(path, scenario.number("digits", DIGITS) if scenario else DIGITS)
-    if scenario and not 1 <= sections.digits <= MAX_DIGITS:
+    lines, rules, digits = _sections(path, scenario.number("digits", DIGITS) if scenario else DIGITS)
+    if scenario and not 1 <= digits <= MAX_DIGITS:
         raise scenario.fault("digits", f"Give a number from 1 to {MAX_DIGITS}")
     if scenario and scenario.text("forbiddenFile"):
-        sections.forbidden += statements(scenario.existing("forbiddenFile", ""))
+        rules += statements(scenario.existing("forbiddenFile", ""))
     table: dict[str, Any] = {}
     places = {}
-    for place, line in sections.parameters:
+    for place, line in lines:
         if not (parts := LINE.fullmatch(line)):
             raise InputError(
                 f'{place}: not a parameter of irace. Write it as: name "--switch " i,log (1, 100) | condition'
@@ -60,11 +53,11 @@ def read_parameters(path: Path, scenario: Options | None = None) -> Space:
     }
     for entry in table.values():
         entry |= {"when": with_choices_as_text(entry["when"], choices)} if "when" in entry else {}
-    forbidden = {with_choices_as_text(line, choices): place for place, line in sections.forbidden}
+    forbidden = {with_choices_as_text(line, choices): place for place, line in rules}
     parameters = Space.from_table(table, str(path), places).parameters
     for name, parameter in parameters.items():
         table[name] |= {"when": as_when(parameter.condition, parameters)} if parameter.condition else {}
-        table[name] |= {"digits": _digits(parameter, sections.digits)} if parameter.type == "float" else {}
+        table[name] |= {"digits": _digits(parameter, digits)} if parameter.type == "float" else {}
     order = tuple(table)
     if forbidden and "forbidden" in table:
         raise InputError(f'{places["forbidden"]}: "forbidden" is also the name of a section. Rename it.')
@@ -72,19 +65,19 @@ def read_parameters(path: Path, scenario: Options | None = None) -> Space:
     return replace(Space.from_table(table, str(path), places | forbidden), irace_order=order)
 
 
-def _sections(path: Path, usual_digits: int) -> Sections:
-    sections, section = Sections(digits=usual_digits), None
+def _sections(path: Path, digits: int) -> tuple[Lines, Lines, int]:
+    """The lines of parameters, those of forbidden settings, and the digits."""
+    parameters, forbidden, section = Lines(), Lines(), None
     for number, whole in enumerate(read_text(path).splitlines(), 1):
         place, line = f"{path}, line {number}", UNCOMMENTED.findall(whole)[0].strip()
         if line in ("[global]", "[forbidden]"):
             section = line
-        elif section and (digits := re.fullmatch(r"digits\s*=\s*(\d{1,9})", line)):
-            if not 1 <= int(digits[1]) <= MAX_DIGITS:
-                raise InputError(f"{place}: digits is {digits[1]}. Give a number from 1 to {MAX_DIGITS}.")
-            sections.digits = int(digits[1])
+        elif section and (given := re.fullmatch(r"digits\s*=\s*(\d{1,9})", line)):
+            if not 1 <= (digits := int(given[1])) <= MAX_DIGITS:
+                raise InputError(f"{place}: digits is {digits}. Give a number from 1 to {MAX_DIGITS}.")
         elif line:
-            (sections.forbidden if section == "[forbidden]" else sections.parameters).append((place, line))
-    return sections
+            (forbidden if section == "[forbidden]" else parameters).append((place, line))
+    return parameters, forbidden, digits
 
 
 def _entry(parts: re.Match[str], place: str, single_quotes_stay: bool) -> dict[str, Any]:
@@ -109,9 +102,7 @@ def _bounds(domain: str) -> list[str]:
     for token in TOKEN.finditer(domain):
         depth += {"(": 1, ")": -1}.get(token[0], 0)
         cuts += [token.start()] * (token[0] == "," and not depth)
-    return [
-        domain[start + 1 : end].strip() for start, end in zip(cuts, [*cuts[1:], len(domain)], strict=True)
-    ]
+    return [domain[start + 1 : end].strip() for start, end in pairwise([*cuts, len(domain)])]
 
 
 def _unquoted(word: str) -> str:

@@ -67,10 +67,8 @@ def configuration_id(params: Params) -> int:
 
 
 def read_runner(options: Options) -> TargetRunner:
-    script, line = (
-        options.program("targetRunner", "./target-runner"),
-        options.text("targetCmdline", COMMAND_LINE),
-    )
+    script = options.program("targetRunner", "./target-runner")
+    line = options.text("targetCmdline", COMMAND_LINE)
     if operator := operator_in(line):
         raise options.fault("targetCmdline", f"No shell is run, so move {operator} into the target runner")
     program = script

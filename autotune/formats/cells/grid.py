@@ -90,14 +90,19 @@ def text_grid(source: Source, delimiter: str | None = None) -> Grid:
 
 def batch_of(rows: Iterable[Row]) -> Batch:
     joined = {line: "\0".join(cells) for line, cells in rows}  # Arrow splits quicker than it takes lists
-    return np.array(list(joined), int), pc.split_pattern(pa.array(joined.values(), pa.string()), "\0")
+    cells = pc.split_pattern(pa.array(joined.values(), pa.string()), "\0")
+    return np.array(list(joined), int), _trimmed(cells)
+
+
+def _trimmed(rows: pa.ListArray, signs: str = INVISIBLE) -> pa.ListArray:
+    return pa.ListArray.from_arrays(rows.offsets, pc.utf8_trim(rows.values, signs))
 
 
 def collect(batches: Iterable[Batch], place: str, **fields: Any) -> Grid:
     """The buffers of the Arrow array grow in place: joining batches would take twice the memory."""
     text, ends, lines, widths, height = bytearray(), bytearray(4), [], [], 0
     for numbers, rows in batches:
-        cells, bounds = pc.utf8_trim(rows.values, INVISIBLE), rows.offsets.to_numpy()
+        cells, bounds = rows.values, rows.offsets.to_numpy()
         filled = np.diff(_offsets(cells)[bounds]) > 0
         if not filled.any():
             continue
@@ -154,13 +159,12 @@ def _split_at_once(piece: str, delimiter: str, quote: str) -> pa.ListArray | Non
         rows = pc.split_pattern(lines, delimiter)
     else:
         rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
-    if quote not in piece:
-        return rows
-    cells = rows.values
-    enclosed = pc.and_(pc.starts_with(cells, quote), pc.ends_with(cells, quote))
-    if 2 * pc.and_(enclosed, pc.not_equal(cells, quote)).true_count != piece.count(quote):
-        return None
-    return pa.ListArray.from_arrays(rows.offsets, pc.utf8_trim(cells, quote))
+    if quote in piece:
+        enclosed = pc.and_(pc.starts_with(rows.values, quote), pc.ends_with(rows.values, quote))
+        if 2 * pc.and_(enclosed, pc.not_equal(rows.values, quote)).true_count != piece.count(quote):
+            return None
+        rows = _trimmed(rows, quote)
+    return _trimmed(rows) if any(sign in piece for sign in set(INVISIBLE) - {"\n", delimiter}) else rows
 
 
 def _spaced(line: str) -> list[str]:

@@ -89,7 +89,8 @@ def recurs(first: Row, below: list[Row]) -> bool:
     """Whether a row of text is one more row of categories, as in a table of genotypes with no header."""
     others = [row for row in below if row != first]
     cells = [at for at in sampled(first) if first[at]]
-    again = sum(first[at] in _column(at, others) for at in cells)
+    words = (at for at in cells if first[at].lower() not in NO_NUMBER)
+    again = sum(any(row[at : at + 1] == [first[at]] for row in others) for at in words)
     if len(first) == 2 and any(cell in row for cell in first for row in others):  # the ends of an edge
         return not set(_column(0, others)).isdisjoint([first[1], *_column(1, others)]) or again > 1
     return again > 1 and 2 * again > len(cells)

@@ -25,10 +25,6 @@ class GridCells:
     rows: np.ndarray
     columns: np.ndarray
 
-    @property
-    def index(self) -> pd.Index:
-        return pd.RangeIndex(len(self.rows))
-
     def plain(self, decimal: str | None) -> dict[str, np.ndarray]:
         """By their decimal mark, the columns whose sample needs no closer look: it has no 007, or 1.200."""
         rows = self.rows[:: -(-len(self.rows) // sample_height(len(self.columns)))]
@@ -55,16 +51,12 @@ class GridCells:
 
     def frame(self, rows: Any, columns: Any) -> pd.DataFrame:
         cells = self.grid.take(self.rows[rows], kept := self.columns[columns]).to_numpy(zero_copy_only=False)
-        return pd.DataFrame(cells.reshape(-1, len(kept)), self.index[rows], dtype=object)
+        return pd.DataFrame(cells.reshape(-1, len(kept)), pd.RangeIndex(len(self.rows))[rows], dtype=object)
 
 
 @dataclass(frozen=True, eq=False)
 class FrameCells:
     given: pd.DataFrame
-
-    @property
-    def index(self) -> pd.Index:
-        return self.given.index
 
     @cached_property
     def typed(self) -> pd.DataFrame:
@@ -117,7 +109,8 @@ class Table:
 
     @cached_property
     def index(self) -> pd.Index:
-        return self.cells.index
+        cells = self.cells
+        return cells.given.index if isinstance(cells, FrameCells) else pd.RangeIndex(len(cells.rows))
 
     @cached_property
     def height(self) -> int:

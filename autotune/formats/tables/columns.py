@@ -194,6 +194,8 @@ def _fractions(values: np.ndarray) -> list[float]:
 
 def _compact(values: np.ndarray) -> np.ndarray:
     """As bytes, where those lose nothing: fingerprints in doubles would take eight times as much."""
+    if (values[:, 0] > np.floor(values[:, 0])).any():
+        return np.ascontiguousarray(values)
     with np.errstate(invalid="ignore", over="ignore"):
         small = values.astype(np.uint8)
     return np.ascontiguousarray(small if np.array_equal(small, values) else values)
