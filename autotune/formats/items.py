@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from autotune.problem.distances import Distances
-from autotune.problem.rows import Rows
 from autotune.text import quoted
+
+if TYPE_CHECKING:
+    from autotune.formats.cells.table import Table
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Items:
     distances: Distances
     reading: str
     labels: Sequence[Any] | None = None
-    rows: Rows | None = None
+    rows: "Table | None" = None  # the user's own, for quotas, bonuses and output
     m: int | None = None
 
 

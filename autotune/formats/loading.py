@@ -36,8 +36,7 @@ def load(data: Any, m: float | None = None, objective: str | None = None, **read
     format : str, optional
         What the data holds, where it should not be guessed: "table" (a row for each item), "matrix",
         "triangle-with-diagonal", "triangle-no-diagonal", "condensed", "edges" or "alleles"; or a text
-        file's format: "mdplib", "geo", "bqp", "phylip", "nexus", "tsplib", "dimacs", "matrix-market", "fps"
-        or "smiles".
+        file's format, such as "mdplib", "phylip", "nexus", "tsplib", "dimacs", "matrix-market" or "smiles".
     header : bool, optional
         Whether the first row of a text or Excel table names the columns. By default the data decides.
     missing : number, text or list of them, optional

@@ -19,11 +19,12 @@ from autotune.problem.distances import Distances
 from autotune.problem.metrics import PRECOMPUTED
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, find_objective
 from autotune.problem.points import Points
-from autotune.problem.rows import Rows
 from autotune.problem.sparse import Sparse
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from autotune.formats.cells.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Instance:
     objective: str = DEFAULT_OBJECTIVE
     name: str = "instance"
     labels: Sequence[Any] | None = field(default=None, repr=False)
-    rows: Rows | None = field(default=None, repr=False)
+    rows: Table | None = field(default=None, repr=False)
     reading: str = field(default="", repr=False)  # one line on how the input was understood
     objective_named: bool = field(default=True, repr=False)  # or else `solve` counts identical points as one
     digest: str | None = field(default=None, repr=False)  # of the distances, where a stored study has its own

@@ -97,8 +97,8 @@ class Table:
     types: dict[str, str] = field(default_factory=dict)  # by column, "numeric" or "categorical" if declared
     notes: tuple[str, ...] = ()
     preamble: str = ""  # the comments and titles above it
-    measured: Sequence[int] = ()
-    labelled_by: str | None = None
+    measured: Sequence[int] = ()  # the columns whose text stands for numbers
+    labelled_by: str | None = None  # the name of the column that labels the items
     labels: Sequence[Any] | None = None
 
     @classmethod
@@ -121,6 +121,7 @@ class Table:
         return not self.index.equals(pd.RangeIndex(self.height))
 
     def frame(self, rows: Any = ALL, columns: Any = ALL) -> pd.DataFrame:
+        """These cells as the user gave them. A wide table is costly as a DataFrame, so ask for few."""
         frame = self.cells.frame(rows, columns)
         return frame.set_axis(np.array(self.names, object)[columns], axis=1) if self.is_file else frame
 
