@@ -134,7 +134,7 @@ def open_source(path: Path, encoding: str = "utf-8", errors: str = "strict") -> 
 
 
 @contextmanager
-def parsing(place: object, kind: str, remedy: str = "Save it again") -> Iterator[None]:
+def parsing(place: object, kind: str) -> Iterator[None]:
     """Libraries raise errors of every type for a damaged file."""
     try:
         yield
@@ -142,7 +142,7 @@ def parsing(place: object, kind: str, remedy: str = "Save it again") -> Iterator
         raise
     except Exception as error:
         reason = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{place}: not a readable {kind} file ({reason}). {remedy}.") from None
+        raise InputError(f"{place}: not a readable {kind} file ({reason}). Save it again.") from None
 
 
 def without_packing(name: str) -> str:

@@ -26,10 +26,8 @@ def from_pairs(
     """
 
     def fault(row: int, message: str) -> InputError:
-        ends = (
-            quoted(name) if isinstance(name, str) else str(name) for name in (names[i[row]], names[j[row]])
-        )
-        return error(row, f"the pair {' '.join(ends)} {message}")
+        one, other = (quoted(x) if isinstance(x, str) else x for x in (names[i[row]], names[j[row]]))
+        return error(row, f"the pair {one} {other} {message}")
 
     for row in np.flatnonzero((i == j) & (values != 0))[:1]:
         raise fault(row, "joins an item to itself. Remove it, or give it distance 0.")

@@ -19,11 +19,8 @@ def read_pairs(source: Source, options: ReadOptions) -> Items:
     options.refuse_for_distances(str(source))
     line, (n, *rest) = opening(source, 0, "n m", "n")
     check_pair_count(source, line, n)
-    rows, m, total = (
-        NumberLines(source, line, "i j distance", 2, 1),
-        rest[0] if rest else None,
-        math.comb(n, 2),
-    )
+    m, total = rest[0] if rest else None, math.comb(n, 2)
+    rows = NumberLines(source, line, "i j distance", 2, 1)
     ends, values = rows.read(_most_pairs(rows, n))
     counted = m == len(ends)  # as in Gset's graphs, and in a lone bqp problem with its diagonal
     first = int(ends.all() and (counted or (ends == n).any()))

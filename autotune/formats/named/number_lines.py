@@ -41,10 +41,9 @@ class NumberLines:
         return rows[:, : self.indices], rows[:, self.indices :]
 
     def lines(self) -> Iterator[Line]:
-        comment = "c" if self.tag else None
-        return (
-            (line, words) for line, words in self.source.lines() if line > self.after and words[0] != comment
-        )
+        for line, words in self.source.lines():
+            if line > self.after and not (self.tag and words[0] == "c"):
+                yield line, words
 
     def line_of(self, row: int) -> int:
         """The line that holds a row; the last line, for a row that the file does not reach."""
@@ -79,10 +78,9 @@ class NumberLines:
     def _row(self, line: int, words: list[str]) -> list[float]:
         numbers = words[1:] if self.tag else words
         if len(numbers) != self.indices + self.values or self.tag not in ("", words[0]):
-            weighted = self.tag and words[0] == "n"
-            remedy = (
-                "Remove it, as items take no weights" if weighted else "Correct it; the file may be cut off"
-            )
+            remedy = "Correct it; the file may be cut off"
+            if self.tag and words[0] == "n":
+                remedy = "Remove it, as items take no weights"
             raise self.source.error(line, f'{quoted(" ".join(words))} is not "{self.form}". {remedy}.')
         return [number(word, self.source, line) for word in numbers]
 

@@ -6,10 +6,7 @@ import pyarrow.compute as pc
 
 from autotune.errors import InputError
 from autotune.formats.arrays.dense import read_square
-from autotune.formats.arrays.diagonal import (
-    diagonal_error,
-    has_similarities,
-)
+from autotune.formats.arrays.diagonal import diagonal_error, has_similarities
 from autotune.formats.cells.grid import Grid
 from autotune.formats.cells.names import ID_NAME
 from autotune.formats.cells.numerals import list_numbers
@@ -63,9 +60,8 @@ def read_triangle(grid: Grid, options: ReadOptions) -> Items | None:
         raise InputError(
             f"{grid.place}: a triangle, cut off after {n} of {len(names)} items. Supply the rest."
         )
-    form = (
-        f"in {'a lower' if lower else 'an upper'} triangle {'with' if diagonal else 'without'} its diagonal"
-    )
+    half = "a lower" if lower else "an upper"
+    form = f"in {half} triangle {'with' if diagonal else 'without'} its diagonal"
     labels = _labels(of_rows, names, n, lower)
     return read_square(matrix, options, grid.place, labels, form, may_be_identities=not diagonal)
 

@@ -96,7 +96,7 @@ def entry_looks(names: list[str]) -> Looks:
 
 def lined_canvas(looks: Looks, **labels: str) -> tuple[Figure, Axes]:
     """A figure with a legend of the entries' lines."""
-    figure, axes = canvas(**labels)
+    figure, axes = canvas(HEIGHT, **labels)
     figure.set_figheight(HEIGHT + 0.16 * (line_legend(figure, looks) - 1))
     return figure, axes
 

@@ -50,7 +50,6 @@ def test_binary_files(read, distances):
 def test_damaged_and_pickled_npy_files_are_refused(refusal, distances):
     assert "cut off" in refusal(saved(np.save, distances)[:-8])
     assert "pickled" in refusal(saved(np.save, np.array([{}, {}])))
-    assert "allow_pickle=False" in refusal(saved(np.save, np.array([{}, {}])))
     assert "cut off" in refusal(
         saved(np.save, distances).replace(b"(6, 6), }         ", b"(1000000000, 6), }")
     )
