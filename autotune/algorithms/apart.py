@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from autotune.algorithms.operators.conflict_search import ConflictSearch, Turns
 from autotune.algorithms.operators.greedy import progress_bar
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.record import Record
+from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.algorithms.run.run import UNLIMITED, Run, Stop
 from autotune.algorithms.solving.driver import ctrl_c
 from autotune.kernels.branch_and_bound import REFUTED
@@ -30,20 +30,8 @@ MOST_WEIGHTED = 5_000  # items, for that search; among points it finds no more, 
 TURNS = Turns(weight_period=12, heaviest=127, penalty_share=0.3, penalised=0.9, plateau=2.0)
 
 
-@dataclass(frozen=True)
-class ApartResult:
-    subset: np.ndarray
-    iterations: int
-    seconds: float
-    found_at: tuple[float, int]  # in seconds and iterations
-    stopped: str
-    warnings: list[str]
-
-
-def most_apart(
-    instance: Instance, distance: float, budget: Budget, seed: int, open_ended: bool
-) -> ApartResult:
-    """`instance` must have nothing folded in. If `open_ended`, the start is finished whatever the budget."""
+def most_apart(instance: Instance, distance: float, budget: Budget, seed: int, open_ended: bool) -> Outcome:
+    """The value is the size. `instance` has nothing folded in. If `open_ended`, the start is finished."""
     oracle, rng = DistanceOracle(instance), np.random.default_rng(seed)
     threshold = oracle.least_raw(distance)
     _ = oracle.kernel  # a matrix is made before the clock starts
@@ -51,10 +39,9 @@ def most_apart(
         search = _Search(oracle, threshold, Record(instance, budget, 1, pressed.is_set), rng)
         search.start(open_ended)
         search.improve(open_ended)
-    record, stopped = search.record, search.record.stopped or "iterations"
-    return ApartResult(
-        search.best, record.iterations[0], record.seconds, search.found_at, stopped, record.warnings
-    )
+    record, trace = search.record, [Improvement(*search.found_at, len(search.best))]
+    spent = record.iterations[0], record.seconds, trace[0].seconds, record.stopped or "iterations"
+    return Outcome(search.best.tolist(), len(search.best), *spent, trace, 1.0, warnings=record.warnings)
 
 
 class _Search:
@@ -64,6 +51,7 @@ class _Search:
         self.oracle, self.threshold, self.record, self.rng = oracle, threshold, record, rng
         self.vertices, self.graph = close_graph(oracle, threshold)
         self.best, self.found_at, n = np.zeros(0, np.int64), (0.0, 0), oracle.n
+        self.run = Run(record.instance, None, rng, record)
         self.weighted: ConflictSearch | None = None
         self.current = IndependentSet(
             order=np.zeros(n, np.int64),
@@ -124,11 +112,11 @@ class _Search:
     def _weighted_round(self, limit: int) -> int:
         """Look for one more item by the search that suits structured graphs. Returns the round's length."""
         record, size = self.record, len(self.best) + 1
+        self.run.allowance = limit - record.iterations[0]
         if self.weighted is None or self.weighted.size != size:
-            run, d = Run(record.instance, None, self.rng, record), record.instance.matrix
-            self.weighted = ConflictSearch(run, lambda rows: d[rows] < self.threshold, size, self.best, TURNS)
+            d, threshold = record.instance.matrix, self.threshold
+            self.weighted = ConflictSearch(self.run, lambda rows: d[rows] < threshold, size, self.best, TURNS)
         search = self.weighted
-        search.run.allowance = limit - record.iterations[0]
 
         def keep(subset: np.ndarray) -> None:
             if not search.fewest:
@@ -154,10 +142,8 @@ class _Search:
                 picks = oracle.targets(self.best[left : left + BATCH])
                 if not len(batch := batch[oracle.raw(batch, picks).min(axis=1) >= self.threshold]):
                     break
-            close, taken = (
-                oracle.raw(batch, oracle.targets(batch)) < self.threshold,
-                np.ones(len(batch), bool),
-            )
+            close = oracle.raw(batch, oracle.targets(batch)) < self.threshold
+            taken = np.ones(len(batch), bool)
             for k in np.flatnonzero(np.triu(close, 1).any(axis=1)):
                 taken[k + 1 :] &= ~(close[k, k + 1 :] & taken[k])
             self.best, self.found_at = np.append(self.best, batch[taken]), (self.record.seconds, 0)
@@ -192,15 +178,8 @@ class _Search:
     def _is_largest(self) -> bool:
         oracle, everything = self.oracle, np.arange(self.oracle.n)
         matrix = oracle.raw(everything, oracle.targets(everything))
-        steps = search_clique(
-            np.maximum(matrix, matrix.T),
-            np.nextafter(self.threshold, -np.inf),
-            len(self.best) + 1,
-            PROOF_SLICES,
-        )
-        try:
-            while not self.record.over():
-                next(steps)
-        except StopIteration as end:
-            return bool(end.value == REFUTED)
+        below = np.nextafter(self.threshold, -np.inf)
+        steps = search_clique(np.maximum(matrix, matrix.T), below, len(self.best) + 1, PROOF_SLICES)
+        with suppress(Stop):
+            return bool(self.run.complete(steps) == REFUTED)
         return False

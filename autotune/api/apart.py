@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from autotune.algorithms.apart import ApartResult, most_apart
+from autotune.algorithms.apart import most_apart
 from autotune.algorithms.run.budget import Budget
 from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.errors import InputError
@@ -42,28 +42,17 @@ def solve_apart(
             "Leave it out, or lower --apart."
         )
     free = limits.free[nearest(distances, limits.free, limits.fixed)[1] >= distance]
-    found = ApartResult(np.arange(len(free)), 0, 0.0, (0.0, 0), "optimal", [])
+    found = Outcome([0] * len(free), len(free), 0, 0.0, 0.0, "optimal", [Improvement(0.0, 0, 0.0)], 1.0)
     if len(free) > 1:
         rest = Remainder(replace(instance, m=2), Constraints(free[:0], free[:0], free, 2))
         found = most_apart(rest.instance, distance, budget, seed, open_ended)
-    subset, value = _checked(instance, free[found.subset], limits, distance)
+    subset, value = _checked(instance, free[found.indices], limits, distance)
     if value == math.inf:
         what, how = ("item", "from those to extend") if len(limits.existing) else ("two items", "apart")
         found.warnings.append(
             f"{instance.name}: found no {what} at least {distance:g} {how}. Check the unit of --apart."
         )
-    trace = [Improvement(*found.found_at, value)]
-    return Outcome(
-        subset.tolist(),
-        value,
-        found.iterations,
-        found.seconds,
-        trace[0].seconds,
-        found.stopped,
-        trace,
-        1.0,
-        warnings=found.warnings,
-    )
+    return replace(found, indices=subset.tolist(), value=value, trace=[found.trace[0]._replace(value=value)])
 
 
 def _checked(

@@ -93,13 +93,10 @@ class BuiltOnce(Generic[Built]):
         return own[name]
 
 
-def matrix_among(
-    distances: Distances, items: np.ndarray, step: int, place: str, pause: Callable[[], object] = lambda: None
-) -> Matrix:
-    """The matrix of `items`. One triangle is computed, `step` rows at a time, each time after `pause`."""
-    matrix = zero_matrix(len(items), place)
+def full_matrix(distances: Distances, step: int, place: str) -> Matrix:
+    """One triangle is computed, `step` rows at a time."""
+    matrix, items = zero_matrix(distances.n, place), np.arange(distances.n)
     for top in range(0, len(items), step):
-        pause()
         strip = distances.block(items[top : top + step], items[top:])
         matrix[top : top + step, top:], matrix[top:, top : top + step] = strip, strip.T
     return Matrix(matrix)

@@ -33,11 +33,8 @@ def nearest(distances: Distances, items: np.ndarray, targets: np.ndarray) -> tup
 def smallest_distance(distances: Distances, items: np.ndarray) -> float:
     if isinstance(distances, Points) and _suits_tree(distances):
         return float(nearest(distances, items, items)[1].min(initial=np.inf))
-    return (
-        min((float(each.min()) for each in pair_distances(distances, items)), default=np.inf)
-        if len(items)
-        else np.inf
-    )
+    blocks = pair_distances(distances, items) if len(items) else ()
+    return min((float(each.min()) for each in blocks), default=np.inf)
 
 
 def _suits_tree(points: Points) -> bool:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from autotune.problem.distances import LAZY_ABOVE, BuiltOnce, Matrix, matrix_among, row_slices
+from autotune.problem.distances import LAZY_ABOVE, BuiltOnce, Matrix, full_matrix, row_slices
 from autotune.problem.metrics import ColumnSum, Metric, numpy_sum, scipy_sum
 
 if TYPE_CHECKING:
@@ -19,10 +19,7 @@ if TYPE_CHECKING:
 
 TILE_CELLS = 1 << 16  # distances computed at once: their temporaries stay in the cache
 NUMPY_TERMS = 20_000_000  # up to this many terms in the whole matrix, numpy is done before scipy is imported
-KERNEL_PAIRS, KERNEL_TERMS = (
-    1 << 16,
-    1 << 20,
-)  # a block of fewer distances, or terms, is not worth loading a kernel for
+KERNEL_PAIRS, KERNEL_TERMS = 1 << 16, 1 << 20  # a block of fewer is not worth loading a kernel for
 NARROW_COLUMNS = 24  # up to this many, rows are doubles and the kernel runs across points
 SINGLE_RANGE = 1e-12, 1e12  # sizes of rows whose squares single precision can sum
 
@@ -91,7 +88,7 @@ class MetricSpace(ABC):
 
     @BuiltOnce
     def _stored(self) -> Matrix:
-        return matrix_among(self, np.arange(self.n), 256, "These points")
+        return full_matrix(self, 256, "These points")
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,11 +50,8 @@ def _own_coordinates(instance: Instance, points: Points, items: np.ndarray) -> P
                 (own - own.min()) * np.ptp(values),
                 atol=1e-6 * np.ptp(own) * np.ptp(values),
             ):
-                names[axis], units[axis], positions[:, axis] = (
-                    name,
-                    np.ptp(own) / np.ptp(values),
-                    columns.pop(name),
-                )
+                names[axis], units[axis] = name, np.ptp(own) / np.ptp(values)
+                positions[:, axis] = columns.pop(name)
                 break
     return Projection(positions, (names[0], names[1]), units[1] / units[0])
 

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from autotune.problem.constraints import Constraints
-from autotune.problem.distances import BLOCK_CELLS, LAZY_ABOVE, BuiltOnce, Matrix, matrix_among
+from autotune.problem.distances import BLOCK_CELLS, LAZY_ABOVE, BuiltOnce, Matrix, full_matrix
 from autotune.problem.instance import Instance
 from autotune.problem.objectives import OBJECTIVES, Objective
 from autotune.problem.sparse import SparseProblem, sparse_problem
@@ -112,10 +112,8 @@ class Remainder:
         scores, step = np.full(len(items), objective.empty), BLOCK_CELLS // min(max(len(others), 64), 1024)
         for top in range(0, len(items), step):
             for left in range(0, len(others), 1024):
-                block, own = (
-                    distances.block(items[top : top + step], others[left : left + 1024]),
-                    scores[top : top + step],
-                )
+                block = distances.block(items[top : top + step], others[left : left + 1024])
+                own = scores[top : top + step]
                 objective.combine(own, objective.combine.reduce(block, axis=1), out=own)
         return scores
 
@@ -133,4 +131,4 @@ class Remainder:
 
     @BuiltOnce
     def _stored(self) -> Matrix:
-        return matrix_among(self, np.arange(self.n), max(1, BLOCK_CELLS // self.n), self.whole.name)
+        return full_matrix(self, max(1, BLOCK_CELLS // self.n), self.whole.name)

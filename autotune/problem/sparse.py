@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import threading
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +12,7 @@ from autotune.errors import InputError
 from autotune.problem.distances import (
     MATRIX_LIMIT,
     POINT_LIMIT,
+    BuiltOnce,
     Distances,
     Matrix,
     check_matrix_size,
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 FEWEST_ITEMS, HIGHEST_DENSITY = 2_000, 0.02  # within these, a graph is searched better than its matrix
-BUILDING = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +30,7 @@ class Sparse:
     """The graph is trusted here: symmetric, sorted, with no zero and no diagonal. The readers check it."""
 
     graph: csr_array
-    built: list[np.ndarray] = field(default_factory=list, repr=False)  # the full matrix, once there is one
+    given: Matrix | None = field(default=None, repr=False)  # the full matrix, if the input was one
 
     @property
     def n(self) -> int:
@@ -46,13 +45,12 @@ class Sparse:
         return SparseProblem(self.graph, np.zeros(self.n))
 
     def matrix(self) -> np.ndarray:
-        with BUILDING:
-            if not self.built:
-                check_matrix_size(self.n, "This graph")
-                self.built.append(self.graph.toarray())
-        view = self.built[0].view()
-        view.flags.writeable = False
-        return view
+        return self._stored.values
+
+    @BuiltOnce
+    def _stored(self) -> Matrix:
+        check_matrix_size(self.n, "This graph")
+        return self.given or Matrix(self.graph.toarray())
 
     def block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         return self.graph[np.asarray(rows)][:, np.asarray(columns)].toarray()
@@ -64,11 +62,8 @@ class Sparse:
             for part in row_slices(self.n, self.n):
                 content.update(graph[part].toarray().data)
         else:
-            for array in (
-                graph.indptr.astype(np.int64),
-                graph.indices.astype(np.int32, copy=False),
-                graph.data,
-            ):
+            starts, neighbours = graph.indptr.astype(np.int64), graph.indices.astype(np.int32, copy=False)
+            for array in starts, neighbours, graph.data:
                 content.update(array.data)
         return content.hexdigest()
 
@@ -106,7 +101,7 @@ def as_stored(matrix: np.ndarray) -> Distances:
     if is_sparse(n, int(np.count_nonzero(matrix[::64])) * 16) and is_sparse(n, np.count_nonzero(matrix) / 2):
         from scipy.sparse import csr_array
 
-        return Sparse(csr_array(dense.values), [dense.values])
+        return Sparse(csr_array(dense.values), dense)
     return dense
 
 

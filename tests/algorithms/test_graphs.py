@@ -42,7 +42,8 @@ def test_every_outer_loop_reaches_the_optimum_with_and_without_forced_items(solv
         )
         limits = {"include": forced, "exclude": [0], "iterations": 100_000, "target": best}
         result = autotune.solve(instance, solver=solver, paper=True, **limits)
-        assert (result.value, result.stopped) == (best, "target") and not instance.distances.built
+        assert (result.value, result.stopped) == (best, "target")
+        assert "_stored" not in vars(instance.distances)
         assert autotune.solve(instance, solver=solver, **limits).bound >= best
 
 

@@ -81,22 +81,19 @@ def _bisect(
     best: Callable[[], float] | None,
 ) -> Iterator[None]:
     """Refute ever lower thresholds, with ever more time for each. `best` gives one that would be a proof."""
-    high, slices = float(matrix.max()), 2
+    high, slices, m = float(matrix.max()), 2, record.instance.m
     if high < low:
         return
     record.tighten(distance(high))
     while True:
-        if (
-            best
-            and (yield from search_clique(matrix, threshold := best(), record.instance.m, 4 * slices))
-            == REFUTED
-        ):
+        threshold = best() if best else None
+        if threshold is not None and (yield from search_clique(matrix, threshold, m, 4 * slices)) == REFUTED:
             record.tighten(threshold)
             return
         floor = max(low, best()) if best else low
         for _ in range(BISECTIONS):
             middle = floor / 2 + high / 2
-            ending = yield from search_clique(matrix, middle, record.instance.m, slices)
+            ending = yield from search_clique(matrix, middle, m, slices)
             if ending == REFUTED:
                 high = max(low, float(matrix.max(where=matrix <= middle, initial=-np.inf)))
                 record.tighten(distance(high))
@@ -124,11 +121,8 @@ def search_clique(matrix: np.ndarray, threshold: float, size: int, slices: int) 
     if np.count_nonzero(alive) < size:
         return REFUTED
     kept = np.flatnonzero(alive)
-    kept = kept[
-        np.argsort(
-            -np.bitwise_count(search.edges[kept] & search.candidates[0]).sum(1, np.int64), kind="stable"
-        )
-    ]
+    degrees = np.bitwise_count(search.edges[kept] & search.candidates[0]).sum(1, np.int64)
+    kept = kept[np.argsort(-degrees, kind="stable")]
     search = _new_search(apart.take(kept, axis=0).take(kept, axis=1), size)
     for _ in range(slices):
         if (ending := find_clique(search)) != OPEN:

@@ -17,6 +17,7 @@ from autotune.algorithms.operators.greedy import Start
 from autotune.algorithms.run.record import Record
 from autotune.kernels.relaxation import ascend
 from autotune.problem.oracle import DistanceOracle
+from autotune.problem.sparse import SparseProblem
 
 FEWEST_MOVED, MOST_MOVED = 16, 400  # items whose shares change between two updates of the whole gradient
 CONVERGED = 0.02  # the share of the gap to the best subset that further steps could still close
@@ -68,3 +69,12 @@ def _error(oracle: DistanceOracle, best: np.ndarray) -> float:
         return 0.0
     total = oracle.m * (oracle.m + len(oracle.forced)) if points.metric.name == "cosine" else abs(best.sum())
     return 3 * points.precision * float(total)
+
+
+def degree_bound(problem: SparseProblem, m: int) -> float:
+    """On a graph: no chosen item has more than its positive edges inside, nor m - 1 times its heaviest."""
+    positive = problem.graph if problem.graph.data.min(initial=0) >= 0 else problem.graph.maximum(0)
+    shares = (
+        np.minimum(positive.sum(axis=1), (m - 1) * positive.max(axis=1).toarray().ravel()) / 2 + problem.bonus
+    )
+    return float(np.partition(shares, -m)[-m:].sum())

@@ -27,11 +27,8 @@ class Bounding:
 
     def catch_up(self) -> None:
         """Take a step, if the bound is behind its share of the time."""
-        if (
-            self.timed
-            and not self.ended
-            and self.spent < min(SHARE * self.record.seconds + LEEWAY, self.seconds)
-        ):
+        due = min(SHARE * self.record.seconds + LEEWAY, self.seconds) if self.timed and not self.ended else 0
+        if self.spent < due:
             self._step()
 
     def finish(self) -> None:

@@ -51,8 +51,6 @@ def lowest_degree_first(
         if record.over():
             return order
         raw = oracle.raw(np.arange(*part.indices(oracle.n)), targets)
-        crowd[part], gap[part] = (
-            (raw < threshold).sum(axis=1),
-            np.partition(raw, 3, axis=1)[:, :4].sum(axis=1),
-        )
+        crowd[part] = (raw < threshold).sum(axis=1)
+        gap[part] = np.partition(raw, 3, axis=1)[:, :4].sum(axis=1)
     return np.lexsort((-gap, crowd))

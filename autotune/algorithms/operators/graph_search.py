@@ -4,7 +4,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from autotune.algorithms.operators.sparse_weights import SparseWeights
+from autotune.algorithms.operators.sparse_weights import SparseWeights, weigh_graph
+from autotune.algorithms.run.record import Record
 from autotune.kernels.graph_starts import flip_best
 from autotune.kernels.keys import CHOSEN, OUTSIDER, potential_limit
 from autotune.kernels.lanes import BLOCK, aligned, padded
@@ -35,9 +36,8 @@ def set_subset(walk: SparseWalk, weights: SparseWeights, chosen: np.ndarray) -> 
     inner = graph.sum(axis=1) if chosen.all() else graph[np.flatnonzero(chosen)].sum(axis=0)
     walk.key[:n] = inner + weights.bonus + np.where(chosen, CHOSEN, OUTSIDER) * unit
     walk.chosen[:] = chosen
-    walk.block_bounds[:, : padded(n) // BLOCK] = walk.top_bounds[
-        :, : (padded(n) // BLOCK - 1) // BLOCK + 1
-    ] = unit
+    blocks = padded(n) // BLOCK
+    walk.block_bounds[:, :blocks] = walk.top_bounds[:, : padded(blocks) // BLOCK] = unit
     walk.state["value"] = int(inner[chosen].sum()) // 2 + int(weights.bonus[chosen].sum())
     walk.state["done"], walk.state["flipped"] = True, len(walk.journal)
 
@@ -59,3 +59,19 @@ def build(walk: SparseWalk, weights: SparseWeights, m: int, peel: bool) -> Gener
         if walk.state["done"]:
             return
         yield
+
+
+def graph_start(record: Record, seed: int) -> tuple[np.ndarray, bool]:
+    """The better of greedy growth and peeling, offered to the record; and whether both ended in time."""
+    instance, weights = record.instance, weigh_graph(record.instance)
+    walk, value = new_sparse_walk(weights, np.random.default_rng(seed)), weights.value(instance.m)
+    for peel in False, True:
+        if late := any(record.over() for _ in build(walk, weights, instance.m, peel)):
+            settled = ~walk.chosen if peel else walk.chosen  # dropped for good, or added
+            merit = np.where(settled, -np.inf if peel else np.inf, potentials(walk))
+            subset = np.argpartition(-merit, instance.m - 1)[: instance.m]
+            record.offer(subset, instance.value(subset))
+            break
+        record.offer(np.flatnonzero(walk.chosen), value(int(walk.state["value"])))
+    assert record.indices is not None
+    return record.indices, not late

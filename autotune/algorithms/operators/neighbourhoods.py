@@ -10,19 +10,15 @@ from autotune.algorithms.operators.pickers import farthest_first
 from autotune.algorithms.run.run import Run
 from autotune.kernels.packing import Neighbours
 from autotune.problem.compiled import CompiledDistances
+from autotune.problem.neighbours import NORMS
 from autotune.problem.oracle import DistanceOracle
 
 NEAREST = 20
-SCALES = (
-    (100, 8),
-    (20, 8),
-    (5, 4),
-)  # well-spread samples: the items for each chosen item, and the neighbours in it
+SCALES = (100, 8), (20, 8), (5, 4)  # well-spread samples: items for each chosen item, and neighbours in each
 SMALLEST_M, LARGEST_SAMPLE = 20, 5_000  # the samples' sizes are as for this m at least
 MOST_ITEMS = 200_000
 ITEMS_PER_SECOND = 50_000  # in the plane; more would spend too much of a run on their neighbours
 QUERIES = 500  # between two looks at the clock
-NORMS = {"sqeuclidean": 2, "cityblock": 1, "chebyshev": np.inf}
 
 
 class Sites(NamedTuple):

@@ -66,11 +66,9 @@ class Run:
 
     def repaired(self, chosen: np.ndarray) -> np.ndarray:
         """The subset, or one near it that meets the quotas."""
-        return (
-            chosen
-            if self.quotas is None
-            else self.flags(self.quotas.repair(np.flatnonzero(chosen), self.rng))
-        )
+        if self.quotas is None:
+            return chosen
+        return self.flags(self.quotas.repair(np.flatnonzero(chosen), self.rng))
 
     def allows(self, indices: np.ndarray) -> bool:
         return self.quotas is None or self.quotas.met(indices)

@@ -19,11 +19,8 @@ def solve_exactly(rest: Remainder, budget: Budget) -> Outcome | None:
     if rest.constraints.m == 0:
         best = np.zeros(0, np.int64)
     elif rest.constraints.m == 1:
-        allowed = (
-            np.arange(rest.n)
-            if quotas is None
-            else np.flatnonzero(quotas.met_by_each(np.arange(rest.n)[:, None]))
-        )
+        items = np.arange(rest.n)
+        allowed = items if quotas is None else items[quotas.met_by_each(items[:, None])]
         best = allowed[[rest.scores[allowed].argmax()]]
     elif (found := optimum(rest.instance, quotas, budget.time)) is not None:
         best = found
@@ -42,10 +39,7 @@ def solve_remainder(
         return outcome
     if budget.target is not None and rest.instance is not rest.whole:
         budget = replace(budget, target=rest.own_value(budget.target - ROUNDING * abs(budget.target)))
-    return in_whole_terms(rest, solver(rest.instance, budget))
-
-
-def in_whole_terms(rest: Remainder, outcome: Outcome) -> Outcome:
+    outcome = solver(rest.instance, budget)
     if rest.instance is rest.whole:
         return outcome
     indices = rest.subset(outcome.indices)

@@ -42,9 +42,7 @@ def drive(
     `supports` is the solver's card's. With `lazy` or `coordinates` in it, points may never get a matrix.
     """
     generators = np.random.default_rng(seed).spawn(options.jobs)
-    strategy = Strategy(
-        instance, options, supports, seed
-    )  # the last step of reading, which no budget pays for
+    strategy = Strategy(instance, options, supports, seed)  # the end of reading, which no budget pays for
     with ctrl_c() as pressed:
         record = Record(instance, budget, options.jobs, lambda: pressed.is_set() or _cancelled.is_set())
         record.charge_set_up(options.called_at)
@@ -66,11 +64,8 @@ def drive(
 
 
 def _share(budget: Budget, job: int, jobs: int) -> int:
-    return (
-        UNLIMITED
-        if budget.iterations is None
-        else min((budget.iterations + jobs - 1 - job) // jobs, UNLIMITED)
-    )
+    total = budget.iterations
+    return UNLIMITED if total is None else min((total + jobs - 1 - job) // jobs, UNLIMITED)
 
 
 def _finish(search: Search, run: Run) -> None:

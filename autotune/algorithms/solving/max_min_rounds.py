@@ -25,9 +25,7 @@ FIRST_FREED, MOST_FREED = 100, 1_500  # chosen items in a working set
 SURVEY_PER_PAIR = 6  # distances that go into choosing candidates, for each one in their matrix
 SHORTLIST = 2  # outsiders that are measured in full, for each candidate and merit
 SHARES = 0.4, 0.5, 0.2  # of the candidates, for each merit; an item may be drawn for several
-GAP_WEIGHT = (
-    1.5  # above 1, so that a chosen item with a small gap gets more candidates than one that is well apart
-)
+GAP_WEIGHT = 1.5  # above 1, so that a chosen item with a small gap gets more candidates than one well apart
 NO_CUTOFFS = -np.inf, -np.inf
 
 
@@ -136,11 +134,8 @@ class _Rounds:
             if len(items) > (most := SHORTLIST * count) and run.quotas is None:
                 least = np.partition(merits, -most, axis=0)[-most]
                 kept = (merits[:, :2] >= least[:2]).any(axis=1)
-                items, merits, cutoffs = (
-                    items[kept],
-                    merits[kept],
-                    (least[0], least[1] + GAP_WEIGHT * gaps.min()),
-                )
+                items, merits = items[kept], merits[kept]
+                cutoffs = least[0], least[1] + GAP_WEIGHT * gaps.min()
             if work <= 0:
                 break
         drawn = [

@@ -39,17 +39,10 @@ def _agreement_counts(instance: Instance) -> bool:
 
 
 def until_agreed(search: Search, run: Run) -> None:
-    """If short searches cannot agree in time, a long one."""
+    """Short searches, twice as long after each that disagrees. If they cannot agree in time, a long one."""
     iterations = max(FEWEST_ITERATIONS, ITERATIONS_PER_SWAP * run.m * (run.n - run.m))
-    if not (
-        _agreement_counts(run.instance) and _agree(search, run, iterations, SHARE * run.record.time_limit)
-    ):
-        search(run)
-
-
-def _agree(search: Search, run: Run, iterations: int, deadline: float) -> bool:
-    """Whether short searches do by the deadline. They are twice as long after each that disagrees."""
     record, agreeing, best, seconds = run.record, 0, -np.inf, iterations * ITERATION_SECONDS
+    deadline = SHARE * record.time_limit * _agreement_counts(run.instance)
     longest = 2 * (deadline - record.seconds) / AGREEING
     while record.seconds + (AGREEING - agreeing) * seconds <= deadline:
         started = record.seconds
@@ -67,5 +60,5 @@ def _agree(search: Search, run: Run, iterations: int, deadline: float) -> bool:
         best = record.value
         if agreeing == AGREEING:
             record.stopped = record.stopped or "converged"
-            return True
-    return False
+            return
+    search(run)

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from autotune.algorithms.bounds.degree import degree_bound
+from autotune.algorithms.bounds.max_sum import degree_bound
 from autotune.algorithms.bounds.schedule import Bounding
-from autotune.algorithms.operators.graph_start import graph_start
+from autotune.algorithms.operators.graph_search import graph_start
 from autotune.algorithms.operators.greedy import Start, greedy_start
 from autotune.algorithms.operators.pickers import PlainPicker
 from autotune.algorithms.operators.sparse_weights import moves_on_graph, weigh_graph

@@ -79,7 +79,7 @@ def test_it_is_the_same_instance_as_its_matrix():
         dense.density,
         dense.value(subset),
     )
-    assert graph.random_value == pytest.approx(dense.random_value) and not graph.distances.built
+    assert graph.random_value == pytest.approx(dense.random_value) and "_stored" not in vars(graph.distances)
     assert np.array_equal(graph.matrix, dense.matrix) and not graph.matrix.flags.writeable
 
 
