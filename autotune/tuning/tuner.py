@@ -12,8 +12,8 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from joblib import cpu_count
 from optuna.samplers import BaseSampler
+from optuna.storages import RDBStorage
 from threadpoolctl import threadpool_limits
 
 from autotune.algorithms.run.options import NO_OPTIONS
@@ -37,12 +37,10 @@ from autotune.tuning.study.database import StudyStore, claim, run_key, write_ahe
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
 from autotune.tuning.study.resuming import MAX_CONSECUTIVE_FAILURES, begin, note_outputs
 from autotune.tuning.study.scenario import Scenario
-from autotune.tuning.study.trial_writer import TrialWriter, open_writer
+from autotune.tuning.study.trial_writer import open_storage
 
 SIZE_SLACK = 1.5  # the factor in n within which instances stand for each other
 SAVE_GROWTH = 1.25  # the portfolio is rewritten when the runs have grown by this factor
-BACKGROUND_RUNS = 100  # a second process stores the trials if so many runs remain
-BACKGROUND_SECONDS = 0.015  # and if a run takes this long on average
 LEAD_SECONDS = 3  # between updates of the lead in the progress bar, each of which costs a ranking
 
 
@@ -60,17 +58,15 @@ def run_study(
     # The surrogate's matrices are small: more threads would only take cores from the solvers.
     with claim(folder) as store, threadpool_limits(1):
         scenario = begin(store, scenario, earlier)
-        with open_writer(store.path):
+        with open_storage(store.path):
             pass  # Optuna makes its tables, which would swell the log
-        with write_ahead_log(store):
+        with write_ahead_log(store), open_storage(store.path) as storage:
             try:
-                with open_writer(store.path) as writer:
-                    return Tuner(scenario, store, writer, sampler, warm).tune(executor, progress, stopping)
+                return Tuner(scenario, store, storage, sampler, warm).tune(executor, progress, stopping)
             except KeyboardInterrupt:
                 # The key may have struck in mid-step, so all is read afresh.
-                with open_writer(store.path) as writer:
-                    tuner = Tuner(scenario, store, writer, find_sampler(None, 0), warm)
-                    raise Interrupted(portfolio=tuner.finish()) from None
+                tuner = Tuner(scenario, store, storage, find_sampler(None, 0), warm)
+                raise Interrupted(portfolio=tuner.finish()) from None
             finally:
                 note_outputs(store, scenario.cards)
 
@@ -80,14 +76,14 @@ class Tuner:
         self,
         scenario: Scenario,
         store: StudyStore,
-        writer: TrialWriter,
+        storage: RDBStorage,
         sampler: BaseSampler,
         warm: Portfolio,
     ) -> None:
         history = store.history()
         assert history is not None
         self.history: History = history
-        self._store, self._writer, self._starts = store, writer, scenario.starts
+        self._store, self._starts = store, scenario.starts
         self._budget = StudyBudget(history, scenario.runs, scenario.total_time, scenario.equal)
         self._cards = {card.name: card for card in scenario.cards}
         by_content = {instance.fingerprint: instance for instance in scenario.train}
@@ -104,7 +100,7 @@ class Tuner:
         if history.count:
             sampler.reseed_rng()  # or it would repeat its first suggestions
         self._trials = {  # a sampler serves one Optuna study
-            arm: Trials(history, arm, writer, deepcopy(sampler) if place else sampler)
+            arm: Trials(history, arm, storage, store.db, deepcopy(sampler) if place else sampler)
             for place, arm in enumerate(history.arms)
         }
         self._failures: Counter[Arm] = Counter()
@@ -112,8 +108,7 @@ class Tuner:
 
     def tune(self, executor: Executor, progress: bool, stopping: Stopping) -> Portfolio:
         """Make the runs that remain. The first failure is shown, and later ones are counted."""
-        failures, seconds, spare_core = 0, 0.0, cpu_count() > 1
-        history, budget = self.history, self._budget
+        history, budget, failures = self.history, self._budget, 0
         notes: dict[str, object] = {}
         noted = -math.inf
         self._store.mark_running(True)
@@ -124,10 +119,6 @@ class Tuner:
         total, unit = (budget.runs, "run") if budget.runs else (math.ceil(budget.seconds or 0), "s")
         with progress_bar("tuning", total, spent(), progress, unit) as bar:
             for made, run in enumerate(self._phases(executor, stopping), 1):
-                seconds += run.outcome.seconds if run.outcome else 0
-                slow = seconds >= BACKGROUND_SECONDS * max(made, racing.MIN_SIZE)
-                if spare_core and slow and max(map(budget.room, history.arms)) >= BACKGROUND_RUNS:
-                    self._writer.start_process()
                 if made == 1:
                     note_outputs(self._store, self._cards.values())
                 if run.error is not None:
@@ -283,7 +274,6 @@ class Tuner:
                 (arm, number, configuration),
             )
             options = self._options.get(instance.fingerprint, NO_OPTIONS)
-            self._writer.send_one()
             yield RunSpec(card, instance, params, budget, race.seed, run_key(*tag), tag, options)
 
     def _make(

@@ -1,22 +1,16 @@
 """Studies of a made-up solver whose truth is known, run in this process."""
 
 import zlib
-from collections import defaultdict
-from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
-import optuna
 import pytest
-from optuna.storages import InMemoryStorage
 
 import autotune
 from autotune.algorithms.run.result import Improvement, Outcome
 from autotune.errors import SolverError
 from autotune.execution.external.answers import timed_outcome
 from autotune.problem.generators import generate
-from autotune.tuning import tuner
-from autotune.tuning.study.trial_writer import TrialWriter
 
 CARD = """
 name = "{name}"
@@ -104,15 +98,3 @@ def lab(tmp_path, monkeypatch):
     lab = Lab(tmp_path)
     monkeypatch.setattr("autotune.execution.spec.run_solver", lab.run_solver)
     return lab
-
-
-@pytest.fixture
-def trials_in_memory(monkeypatch):
-    """For tests of the search. Storing Optuna's trials in SQLite would take most of their time."""
-    storages = defaultdict(InMemoryStorage)
-    monkeypatch.setattr(tuner, "open_writer", lambda path: nullcontext(TrialWriter(storages[path], path)))
-    monkeypatch.setattr(TrialWriter, "start_process", lambda self: None)
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    yield
-    optuna.logging.set_verbosity(verbosity)

@@ -12,8 +12,6 @@ from autotune.catalog.lookup import find_card
 from autotune.cli import app
 from autotune.tuning.stored_study import StoredStudy
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 LEVELS = {"space": 'level = { type = "choice", values = [0, 2, 4] }', "defaults": ""}
 X = {"space": 'x = { type = "float", low = 0, high = 1 }', "defaults": "x = 0.1"}
 

@@ -7,8 +7,6 @@ from typer.testing import CliRunner
 import autotune
 from autotune.cli import app
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 X = {"space": 'x = { type = "float", low = 0, high = 1 }', "defaults": "", "solves": 'output = "cost"'}
 SIZES = [10, 20, 30, 40, 500, 600, 700, 800]
 

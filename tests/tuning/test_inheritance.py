@@ -8,8 +8,6 @@ import autotune
 from autotune.tuning.study import inheritance
 from autotune.tuning.study.database import read_history
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 KINDS = {"max-sum": 'objectives = ["max-sum"]', "cost": 'output = "cost"', "time": 'output = "time"'}
 
 

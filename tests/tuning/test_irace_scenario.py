@@ -15,8 +15,6 @@ from autotune.execution.instances import ListedInstance
 from autotune.execution.solver import run_solver
 from autotune.tuning.stored_study import StoredStudy
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 PARAMETERS = """
 elite "--elite "   i     (1, "min(pop, 4 * 8)")
 mix   "--mix "     c     (sum, "", "a b", 'c d') | a == "many" | level > 9

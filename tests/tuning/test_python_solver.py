@@ -6,8 +6,6 @@ import pytest
 
 import autotune
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 SPACE = {"x": {"type": "ordinal", "values": range(5)}}
 
 

@@ -11,7 +11,6 @@ from autotune.problem.generators import generate
 from autotune.tuning.stored_study import StoredStudy
 
 
-@pytest.mark.usefixtures("trials_in_memory")
 def test_finds_the_optimum_and_spends_its_runs_well(lab):
     portfolio = lab.tune(240)
 
@@ -41,7 +40,6 @@ def test_starts_with_the_paper_and_meets_it_again_on_fresh_seeds(lab):
     assert len(seeds[0] & seeds[1]) >= 5
 
 
-@pytest.mark.usefixtures("trials_in_memory")
 def test_noise_alone_seldom_beats_the_paper(lab):
     lab.truth = lambda solver, params: 0
     sources = [lab.tune(80, seed=seed, out=lab.out / str(seed)).members[0].source for seed in range(10)]
@@ -110,7 +108,6 @@ def test_a_warm_start_finds_a_needle(lab):
     assert lab.tune(40, out=lab.out / "cold", seed=1).best["fake"] != needle
 
 
-@pytest.mark.usefixtures("trials_in_memory")
 def test_costs_are_raced_on_ranks_within_each_instance(lab):
     for power in (-6, 0, 9):
         (lab.folder / "any problem").mkdir(exist_ok=True)

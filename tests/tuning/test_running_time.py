@@ -6,8 +6,6 @@ import autotune
 from autotune.tuning.model.running_time import truncated_mean
 from autotune.tuning.stored_study import StoredStudy
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 SCALES = [0.05, 0.08, 0.1, 0.2, 0.3, 0.4]
 TWO_WAYS = {"space": 'way = { type = "choice", values = ["risky", "steady"] }', "defaults": ""}
 

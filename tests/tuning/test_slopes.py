@@ -9,8 +9,6 @@ from autotune.cli import app
 from autotune.problem.generators import generate
 from autotune.tuning.stored_study import StoredStudy
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 SQUARE = {"space": "\n".join(f'{x} = {{ type = "float", low = 0, high = 1 }}' for x in "xy"), "defaults": ""}
 
 

@@ -12,8 +12,6 @@ import autotune
 from autotune.cli import app
 from autotune.problem.generators import generate
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 UNIT = '{ type = "float", low = 0, high = 1 }'
 THREE = "\n".join(f"{name} = {UNIT}" for name in ("edge", "inner", "idle"))
 COST = 'output = "cost"'

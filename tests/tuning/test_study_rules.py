@@ -12,8 +12,6 @@ import autotune
 from autotune.problem.generators import generate
 from autotune.tuning.stored_study import StoredStudy
 
-pytestmark = pytest.mark.usefixtures("trials_in_memory")
-
 COST = 'output = "cost"'
 
 

@@ -5,6 +5,7 @@ import sqlite3
 import time
 from contextlib import closing
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 import optuna
@@ -14,8 +15,8 @@ from scipy.stats import spearmanr
 
 import autotune
 from autotune.errors import Interrupted
-from autotune.tuning import tuner
-from autotune.tuning.study import trial_writer as storage
+from autotune.tuning.study import trial_writer
+from autotune.tuning.study.trial_writer import open_storage, write_trial
 
 DEFAULTS = {"x": 0.1, "rate": 1e-7, "mode": "a"}
 
@@ -77,20 +78,26 @@ def test_a_study_that_was_stopped_tells_every_run_once(lab):
     assert sum(trial.user_attrs["runs"] for trial in stored(lab).trials) == 60
 
 
-def test_ctrl_c_waits_for_a_trial_that_is_being_stored(lab, monkeypatch):
-    create, finished = optuna.storages.RDBStorage.create_new_trial, []
+def test_ctrl_c_while_a_trial_is_being_stored_loses_and_doubles_none(lab, monkeypatch):
+    class Interrupting(dict):
+        def items(self):
+            monkeypatch.setattr(trial_writer, "COLUMNS", dict(self))
+            yield next(iter(super().items()))
+            raise KeyboardInterrupt
 
-    def interrupted_once(*arguments):
-        if not finished:
-            signal.raise_signal(signal.SIGINT)
-        finished.append(create(*arguments))
-
-    monkeypatch.setattr(optuna.storages.RDBStorage, "create_new_trial", interrupted_once)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(trial_writer, "COLUMNS", Interrupting(trial_writer.COLUMNS))
     with pytest.raises(Interrupted):
         lab.tune(60)
+    assert [trial.user_attrs["runs"] for trial in stored(lab).trials] == [1] * len(lab.calls) == [1] * 10
+
+
+def test_ctrl_c_waits_until_optunas_storage_is_at_rest():
+    before, steps = signal.signal(signal.SIGINT, signal.default_int_handler), []
+    with pytest.raises(KeyboardInterrupt), trial_writer.uninterrupted():
+        signal.raise_signal(signal.SIGINT)
+        steps.append("done")
     signal.signal(signal.SIGINT, before)
-    assert len(finished) == len(stored(lab).trials) == len(lab.calls) == 10
+    assert steps == ["done"]
 
 
 def test_times_are_stored_in_utc(lab):
@@ -183,37 +190,24 @@ def test_an_enqueued_trial_that_cannot_run_is_pointed_out(lab, caplog):
     assert "x is 7. Give a number from 0 to 1" in caplog.text and "Raise --runs" in caplog.text
 
 
-@pytest.fixture
-def writers(monkeypatch):
-    """The second processes that are started, as on a machine with several cores."""
-    started, start = [], storage.Popen
-    monkeypatch.setattr(tuner, "cpu_count", lambda: 2)
-    monkeypatch.setattr(tuner, "BACKGROUND_SECONDS", 0)
-    monkeypatch.setattr(storage, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
-    return started
+def test_a_trial_is_stored_as_optuna_itself_stores_it(tmp_path):
+    def objective(trial):
+        trial.set_user_attr("slopes", {"lines": [1.5, "it's"]})
+        trial.suggest_categorical("mode", [None, True, "é"])
+        values = trial.suggest_float("rate", 1e-9, 1, log=True), trial.suggest_int("depth", 1, 9)
+        if trial.number == 1:
+            raise optuna.TrialPruned
+        return values
 
-
-def test_a_second_process_stores_the_same_trials(lab, writers, monkeypatch):
-    def trials():
-        lab.tune(110)
-        return [(trial.params, trial.value, trial.user_attrs) for trial in stored(lab).trials]
-
-    in_background = trials()
-    monkeypatch.setattr(tuner, "cpu_count", lambda: 1)
-    lab.out = lab.folder / "one core"
-    assert trials() == in_background
-    assert [writer.returncode for writer in writers] == [0]
-
-
-@pytest.mark.parametrize("mishap", ["ctrl-c", "killed writer"])
-def test_no_trial_is_lost_or_doubled_with_a_second_process(lab, writers, caplog, mishap):
-    if mishap == "ctrl-c":
-        lab.interrupt_at = 55
-        with pytest.raises(KeyboardInterrupt):
-            lab.tune(110)
-    else:
-        lab.truth = lambda solver, params: (len(lab.calls) == 55 and writers[0].kill()) or lab.bowl(params)
-        lab.tune(110)
-        assert "ended early" in caplog.text
-    lab.tune(110)
-    assert sum(trial.user_attrs["runs"] for trial in stored(lab).trials) == len(lab.calls) == 110
+    source = optuna.create_study(directions=["minimize", "maximize"])
+    source.enqueue_trial({"depth": 3})
+    source.optimize(objective, n_trials=4)
+    dumps = []
+    for name in "ours", "theirs":
+        with open_storage(tmp_path / name) as storage, closing(sqlite3.connect(tmp_path / name)) as db:
+            ids = [storage.create_new_study(source.directions, each) for each in "ab"]
+            for number, trial in enumerate(source.trials):
+                store = partial(write_trial, db) if name == "ours" else storage.create_new_trial
+                store(ids[number % 2], trial)
+            dumps.append(list(db.iterdump()))
+    assert dumps[0] == dumps[1] and sum("trial_params" in line for line in dumps[0]) > 12

@@ -9,6 +9,7 @@ copied to `study.db`. What a crash leaves untold is found by counting runs, and 
 
 import json
 import logging
+import sqlite3
 from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
@@ -19,7 +20,8 @@ import msgspec
 import numpy as np
 import optuna
 from optuna.samplers import BaseSampler
-from optuna.trial import FrozenTrial, TrialState
+from optuna.storages import RDBStorage
+from optuna.trial import TrialState
 
 from autotune.catalog.space import Forbidden, Parameter, Params
 from autotune.errors import InputError
@@ -28,7 +30,7 @@ from autotune.selection.slopes import Slopes
 from autotune.tuning.model.distributions import suggest_value, to_distribution
 from autotune.tuning.model.sampler import GaussianProcessSampler
 from autotune.tuning.study.history import DEFAULTS, Arm, History
-from autotune.tuning.study.trial_writer import TrialWriter, uninterrupted
+from autotune.tuning.study.trial_writer import uninterrupted, write_trial
 
 MAX_IN_MEMORY = 500  # trials
 MAX_ASKS = 20  # for one configuration that is not forbidden
@@ -37,9 +39,10 @@ FINISHED = (TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL)
 
 class Trials:
     @uninterrupted()
-    def __init__(self, history: History, arm: Arm, writer: TrialWriter, sampler: BaseSampler) -> None:
-        self.sampler, self._history, self._arm, self._writer = sampler, history, arm, writer
-        self._storage = storage = writer.storage
+    def __init__(
+        self, history: History, arm: Arm, storage: RDBStorage, db: sqlite3.Connection, sampler: BaseSampler
+    ) -> None:
+        self.sampler, self._history, self._arm, self._storage, self._db = sampler, history, arm, storage, db
         stored = optuna.create_study(storage=storage, study_name=arm.name, load_if_exists=True)
         if stored.directions != [optuna.study.StudyDirection.MINIMIZE]:
             raise InputError(f'The Optuna study "{arm.name}" does not minimise. Tune into a new folder.')
@@ -164,22 +167,8 @@ class Trials:
             if trial is trials[0] or trial in self._taken:
                 told = copy(trial.study.get_trials(deepcopy=False)[trial.number])
                 told.params = dict(self._arm.configurations[number])  # as rounded to their digits
-                self._copy(told, self._taken.pop(trial, None))
+                write_trial(self._db, self._id, told, self._taken.pop(trial, None))
         self._told[number] += runs
-
-    @uninterrupted()
-    def _copy(self, trial: FrozenTrial, id_: int | None) -> None:
-        """Store a finished trial as a new one, or in the place of the enqueued one that has `id_`."""
-        if id_ is None:
-            self._writer.add(self._id, trial)
-            return
-        for name, distribution in trial.distributions.items():
-            if name not in self._storage.get_trial_params(id_):
-                value = distribution.to_internal_repr(trial.params[name])
-                self._storage.set_trial_param(id_, name, value, distribution)
-        self._storage.set_trial_user_attr(id_, "runs", trial.user_attrs["runs"])
-        self._storage.set_trial_state_values(id_, TrialState.RUNNING)
-        self._storage.set_trial_state_values(id_, trial.state, trial.values)
 
 
 def _tell(trial: optuna.Trial, value: float | None, state: TrialState) -> None:

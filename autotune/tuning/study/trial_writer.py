@@ -1,58 +1,59 @@
-"""Optuna's storage in `study.db`, and the copying of finished trials to it.
+"""Optuna's storage in `study.db`, and the copying of finished trials to it."""
 
-A copy takes about a millisecond for each parameter. So a second process, which runs this module, can make
-one during each run. Both write to one file, so that pays only where a run takes longer than a copy.
-"""
-
-import logging
-import os
-import pickle
+import json
 import signal
 import sqlite3
-import sys
 import threading
-from collections import deque
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager
+from datetime import UTC
 from pathlib import Path
-from subprocess import PIPE, Popen
 
 import optuna
+from optuna.distributions import distribution_to_json
 from optuna.storages import RDBStorage
 from optuna.trial import FrozenTrial
 
+NEW_TRIAL = """
+INSERT INTO trials (number, study_id, state)
+SELECT count(*), :study, 'RUNNING' FROM trials WHERE study_id = :study
+"""
+COLUMNS = {  # of Optuna's tables of trials
+    "params": ("param_name", "param_value", "distribution_json"),
+    "values": ("objective", "value", "value_type"),
+    "user_attributes": ("key", "value_json"),
+    "system_attributes": ("key", "value_json"),
+}
 
-class TrialWriter:
-    def __init__(self, storage: RDBStorage, path: Path) -> None:
-        self.storage, self._path = storage, path
-        self._process: Popen[bytes] | None = None
-        self._backlog: deque[tuple[int, FrozenTrial]] = deque()
 
-    def start_process(self) -> None:
-        if not self._process:
-            command = [sys.executable, "-P", "-m", __name__, str(self._path), str(os.getpid())]
-            self._process = Popen(command, bufsize=0, stdin=PIPE, stderr=PIPE, start_new_session=True)
+def write_trial(db: sqlite3.Connection, study_id: int, trial: FrozenTrial, id_: int | None = None) -> None:
+    """Store a finished trial as a new one, or in the place of the enqueued one that has `id_`.
 
-    def add(self, study_id: int, trial: FrozenTrial) -> None:
-        if self._process:
-            self._backlog.append((study_id, trial))
-        else:
-            self.storage.create_new_trial(study_id, trial)
-
-    def send_one(self) -> None:
-        """Call it as a run begins, so that the copy is done when that run is stored."""
-        if self._process and self._process.stdin and self._backlog:
-            with suppress(BrokenPipeError):
-                self._process.stdin.write(pickle.dumps(self._backlog.popleft()))
-
-    def close(self) -> None:
-        if not self._process:
-            return
-        errors = self._process.communicate(b"".join(map(pickle.dumps, self._backlog)))[1]
-        if self._process.returncode:
-            reason = errors.decode(errors="replace").strip().rpartition("\n")[2] or "it was killed"
-            message = "%s: the process that stores trials ended early: %s. The same command adds them."
-            logging.getLogger(__name__).warning(message, self._path, reason)
+    It fills Optuna's tables itself, as `create_new_trial` would take two queries for each parameter.
+    """
+    times = trial.datetime_start, trial.datetime_complete
+    ending = trial.state.name, *(each and f"{each.astimezone(UTC):%Y-%m-%d %H:%M:%S.%f}" for each in times)
+    kinds = trial.distributions
+    rows: dict[str, list[tuple[object, ...]]] = {
+        "params": [
+            (name, kinds[name].to_internal_repr(value), distribution_to_json(kinds[name]))
+            for name, value in trial.params.items()
+        ],
+        "values": [(place, value, "FINITE") for place, value in enumerate(trial.values or ())],
+        "user_attributes": [(key, json.dumps(value)) for key, value in trial.user_attrs.items()],
+        "system_attributes": [(key, json.dumps(value)) for key, value in trial.system_attrs.items()],
+    }
+    with db:
+        if id_ is None:
+            id_ = db.execute(NEW_TRIAL, {"study": study_id}).lastrowid
+        ended = "UPDATE trials SET state = ?, datetime_start = ?, datetime_complete = ? WHERE trial_id = ?"
+        db.execute(ended, (*ending, id_))
+        for table, columns in COLUMNS.items():
+            marks = ", ?" * len(columns)
+            insert = (
+                f"INSERT OR REPLACE INTO trial_{table} (trial_id, {', '.join(columns)}) VALUES (?{marks})"
+            )
+            db.executemany(insert, [(id_, *row) for row in rows[table]])
 
 
 @contextmanager
@@ -72,7 +73,7 @@ def uninterrupted() -> Iterator[None]:
 
 
 @contextmanager
-def open_writer(path: Path) -> Iterator[TrialWriter]:
+def open_storage(path: Path) -> Iterator[RDBStorage]:
     """Optuna's log is quiet meanwhile, since the tuner shows its own progress."""
 
     def connect() -> sqlite3.Connection:  # a URL would mangle some paths
@@ -82,19 +83,9 @@ def open_writer(path: Path) -> Iterator[TrialWriter]:
 
     with uninterrupted():
         storage, verbosity = RDBStorage("sqlite://", {"creator": connect}), optuna.logging.get_verbosity()
-    storage.scoped_session.remove()
-    storage.scoped_session.configure(autoflush=False)  # a trial's parameters then go in as one statement
     optuna.logging.set_verbosity(max(verbosity, optuna.logging.WARNING))
     try:
-        with closing(TrialWriter(storage, path)) as writer:
-            yield writer
+        yield storage
     finally:
         optuna.logging.set_verbosity(verbosity)
         storage.engine.dispose()
-
-
-if __name__ == "__main__":
-    with open_writer(Path(sys.argv[1])) as opened, suppress(EOFError):
-        # If the tuner is killed, the next one must find the file at rest.
-        while (copy := pickle.load(sys.stdin.buffer)) and os.getppid() == int(sys.argv[2]):
-            opened.add(*copy)
