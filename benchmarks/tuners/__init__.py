@@ -1,1 +1,1 @@
-"""autotune's tuner against irace, SMAC3, Optuna's TPE and random search. See docs/benchmarks/tuners.md."""
+"""autotune's tuner against irace, crace, SMAC3, TPE and random search. See docs/benchmarks/tuners.md."""

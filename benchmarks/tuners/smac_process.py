@@ -1,7 +1,6 @@
-"""Runs SMAC3 on task.json and writes incumbents.json. It imports nothing from autotune."""
+"""Runs SMAC3 on task.json and writes best.json. It imports nothing from autotune."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -43,29 +42,27 @@ def facade(scenario: Scenario) -> AlgorithmConfigurationFacade:
     return AlgorithmConfigurationFacade(scenario, model=model, intensifier=intensifier, overwrite=True)
 
 
-def tune(task: dict[str, Any], requests: TextIO, replies: TextIO) -> list[tuple[int, dict[str, str]]]:
+def tune(task: dict[str, Any], requests: TextIO, replies: TextIO) -> dict[str, str]:
     scenario = Scenario(
         configuration_space(task["space"], task["seed"]),
         instances=[str(number) for number in task["instances"]],
         # SMAC asks for features, and advises each instance's index where there are no others.
         instance_features={str(number): [number] for number in task["instances"]},
-        n_trials=task["runs"],
+        n_trials=task["maxExperiments"],
+        deterministic=bool(task.get("deterministic")),
         seed=task["seed"],
     )
     smac = facade(scenario)
-    incumbents = []
-    for runs in range(1, task["runs"] + 1):
+    for _ in range(scenario.n_trials):
         trial = smac.ask()
         settings = (f"{name}={value}" for name, value in trial.config.items())
         print(trial.seed, trial.instance, *settings, file=requests, flush=True)
         smac.tell(trial, TrialValue(cost=float(replies.readline())), save=False)  # saving changes no choice
-        if (incumbent := smac.intensifier.get_incumbent()) is not None:
-            incumbents.append((runs, {name: str(value) for name, value in incumbent.items()}))
-    return incumbents
+    return {name: str(value) for name, value in smac.intensifier.get_incumbent().items()}
 
 
 if __name__ == "__main__":
     EPMRandomForest.predict_marginalized_over_instances_batch = predict_per_tree
-    with Path(sys.argv[1]).open("w") as requests, Path(sys.argv[2]).open() as replies:
-        incumbents = tune(json.loads(Path("task.json").read_text()), requests, replies)
-    Path("incumbents.json").write_text(json.dumps(incumbents))
+    with Path("requests").open("w") as requests, Path("replies").open() as replies:
+        best = tune(json.loads(Path("task.json").read_text()), requests, replies)
+    Path("best.json").write_text(json.dumps(best))

@@ -1,78 +1,86 @@
-"""One study: tune, judge the tuner's answers on the way, and store the result."""
+"""One study: a tuner on a scenario with a seed, and the judging of its answer on the test instances."""
 
-import hashlib
 import json
 import os
 import shutil
 import sys
 import traceback
-from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
-import autotune
+from filelock import FileLock
+
+from autotune.catalog.irace.runner import configuration_id
 from autotune.catalog.space import Params
 from autotune.files import write_atomically
 
-from . import with_autotune, with_irace, with_optuna, with_smac
-from .judging import judge
-from .scenarios import BUDGET, TRAINING, Incumbents, Study, instance
-from .target import Target, run
+from .scenarios.diversity import FAMILIES, Diversity
+from .scenarios.programs import PROGRAMS, Program
+from .scenarios.surrogates import Surrogate
+from .scenarios.target import Target
+from .scenarios.yahpo import MODELS
+from .tuners import TUNERS, Terms
 
-TUNERS: dict[str, Callable[[Target], Incumbents]] = {
-    "smac": with_smac.tune,
-    "autotune": with_autotune.tune,
-    "irace": with_irace.tune,
-    "tpe": with_optuna.tune,
-    "random": with_optuna.tune,
+SCENARIOS: dict[str, type[Target]] = {
+    name: kind
+    for kind, names in ((Surrogate, MODELS), (Program, PROGRAMS), (Diversity, FAMILIES))
+    for name in names
 }
-ROUNDS = {0.0: 4, 0.25: 2, 0.5: 2, 1.0: 4}  # a share of the runs → runs on each test instance
+
+
+@dataclass(frozen=True)
+class Study:
+    scenario: str
+    tuner: str
+    terms: Terms
+    out: Path
+
+    @property
+    def folder(self) -> Path:
+        """For the tuner's own files, which go once the study has its result."""
+        return self.out / self.scenario / f"{self.tuner}-{1 / self.terms.share:g}-{self.terms.seed}"
+
+    @property
+    def result(self) -> Path:
+        return self.folder.with_suffix(".json")
 
 
 def attempt(study: Study) -> bool:
     """A study that fails is reported and leaves no result, so the others go on and a rerun makes it."""
-    name = f"{study.scenario.name}, {study.tuner}, seed {study.seed}"
     try:
-        seconds = conduct(study)
+        _conduct(study)
     except Exception:
-        print(f"{name} failed:\n{traceback.format_exc()}", file=sys.stderr, flush=True)
+        print(f"{study.folder} failed:\n{traceback.format_exc()}", file=sys.stderr, flush=True)
         return False
-    print(f"{name}: {seconds:.0f} CPU-seconds", file=sys.stderr, flush=True)
+    print(f"{study.result} is done", file=sys.stderr, flush=True)
     return True
 
 
-def conduct(study: Study) -> float:
-    """Returns the CPU time that it took, judging included."""
-    scenario, card = study.scenario, study.scenario.card
+def _conduct(study: Study) -> None:
     shutil.rmtree(study.folder, ignore_errors=True)  # a study that was cut short starts again
-    study.folder.mkdir()
-    for number in TRAINING:  # so that no tuner is charged for generating or compiling
-        run(card, instance(scenario, number), {}, BUDGET, 0)
-    target, started = Target(study), _cpu_time()
-    incumbents = TUNERS[study.tuner](target)
-    seconds = _cpu_time() - started
-    curve = []
-    for share, rounds in ROUNDS.items():
-        runs = round(share * study.runs)
-        params = card.configure(incumbent_after(incumbents, runs))
-        curve.append({"runs": runs, "params": params, "judged": judge(scenario, params, rounds, study.out)})
-    result = {"format": 1, "scenario": scenario.name, "tuner": study.tuner, "seed": study.seed}
-    result |= {"runs": target.runs, "seconds": seconds, "solvers": _solvers_digest(), "curve": curve}
+    study.folder.mkdir(parents=True)
+    target, started = SCENARIOS[study.scenario](study.scenario, study.folder), _cpu_time()
+    params, runs = TUNERS[study.tuner](target, study.terms)
+    result = {"scenario": study.scenario, "tuner": study.tuner, "share": study.terms.share}
+    result |= {"seed": study.terms.seed, "runs": runs, "cpu": _cpu_time() - started}
+    result |= {"solving": target.spent()[1], "params": target.card.configure(params)}
+    result |= {"cost": judge(target, params), "defaults": judge(target, {})}
     write_atomically(study.result, json.dumps(result, indent=1))
-    return _cpu_time() - started
+    shutil.rmtree(study.folder)
 
 
-def incumbent_after(incumbents: Incumbents, runs: int) -> Params:
-    """The tuner's latest answer by then. Until it has one, no parameter differs from the paper's."""
-    return next((params for made, params in reversed(incumbents) if made <= runs), {})
+def judge(target: Target, params: Params) -> float:
+    """The mean cost on the test instances. Equal configurations share their runs, and so tie."""
+    params = target.card.configure(params)
+    (folder := target.folder.with_name("judged")).mkdir(exist_ok=True)
+    path = folder / f"{configuration_id(params)}.json"
+    with FileLock(path.with_suffix(".lock")):
+        if not path.exists():
+            write_atomically(path, json.dumps({"params": params, "costs": target.test_costs(params)}))
+    return fmean(json.loads(path.read_text())["costs"])
 
 
 def _cpu_time() -> float:
     """Of this process, and of its children that have ended."""
     return sum(os.times()[:4])
-
-
-def _solvers_digest() -> str:
-    """A hash of the solvers' code, by which the summary notices studies that tuned different solvers."""
-    package = Path(autotune.__file__).parent
-    files = sorted([*package.glob("kernels/*.py"), *package.glob("algorithms/*.py")])
-    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:16]

@@ -1,4 +1,3 @@
-import json
 import sys
 from pathlib import Path
 
@@ -11,15 +10,16 @@ from autotune.catalog.space import spelled
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from benchmarks.tuners import summary
-from benchmarks.tuners.curves import draw_curves
-from benchmarks.tuners.scenarios import SCENARIOS, Scenario, Study
-from benchmarks.tuners.study import incumbent_after
-from benchmarks.tuners.target import Target, find_references
-from benchmarks.tuners.with_irace import parameters_text
+from benchmarks.tuners.scenarios import surrogates, yahpo
+from benchmarks.tuners.scenarios.diversity import FAMILIES
+from benchmarks.tuners.scenarios.programs import PROGRAMS, Program
+from benchmarks.tuners.scenarios.target import ServedTarget, parameters_text
+from benchmarks.tuners.study import SCENARIOS, Study, attempt
+from benchmarks.tuners.summary import read_results, summarise
+from benchmarks.tuners.tuners import Terms
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+@pytest.mark.parametrize("scenario", FAMILIES.values(), ids=FAMILIES)
 def test_irace_is_given_the_same_space(scenario, tmp_path):
     def described(space):
         return [
@@ -35,50 +35,58 @@ def test_irace_is_given_the_same_space(scenario, tmp_path):
     assert described(read_parameters(tmp_path / "parameters.txt")) == described(space)
 
 
-def test_a_rival_is_answered_until_its_runs_are_spent(tmp_path):
-    study = Study(Scenario("tiny", "mamdp", "mdg-a", 12, 3, reference_seconds=0.02), "rival", 0, 2, tmp_path)
-    study.folder.mkdir(parents=True)
-    find_references(study.scenario, tmp_path)
-    script = 'while echo 5 0 population=4 > $0 && read cost < $1; do echo "$cost"; done'
-    with pytest.raises(RuntimeError, match="asked for run 3"):
-        Target(study).serve(lambda *pipes: ["sh", "-c", script, *pipes])
-    assert [float(cost) < 0 for cost in (study.folder / "output.txt").read_text().split()] == [True, True]
+class Product(ServedTarget):
+    def __init__(self, name, folder):
+        super().__init__(name, folder)
+        self.card, self.train, self.options = find_card("tabu"), range(1, 4), {"maxExperiments": 20}
+
+    def measure(self, params, instance, seed):
+        return instance * params["tenure"]
+
+    def test_costs(self, params):
+        return [10 * params["tenure"], 20 * params["tenure"]]
+
+    def arguments(self):
+        raise NotImplementedError
 
 
-def test_no_answer_is_taken_from_the_future():
-    incumbents = [(8, {"a": 1}), (126, {"a": 2})]
-    assert [incumbent_after(incumbents, runs) for runs in (0, 125, 126)] == [{}, {"a": 1}, {"a": 2}]
+def test_a_rivals_runner_is_answered_on_training_instances_only(tmp_path):
+    (target := Product("product", tmp_path)).write_scenario()
+    target.call(["sh", "-c", "for k in 2 3 4; do ./target-runner 1 1 5 $k tenure=7; done"])
+    *costs, refusal = (tmp_path / "output.txt").read_text().splitlines()
+    assert costs == ["14", "21"] and "not for training" in refusal and target.spent()[0] == 2
 
 
-def test_a_curve_reaches_a_goal_only_once_it_stays_there():
-    curve = pd.Series({0: -1, 125: -3, 250: -2, 500: -4})
-    assert [summary.runs_to_reach(curve, goal) for goal in (-2, -3, -5)] == ["125", "500", "not within 500"]
+def test_a_study_keeps_its_budget_and_is_judged_on_the_test_instances(tmp_path, monkeypatch):
+    monkeypatch.setitem(SCENARIOS, "product", Product)
+    assert attempt(Study("product", "random", Terms(0), tmp_path))
+    (result,) = read_results(tmp_path / "product").itertuples()
+    assert (result.runs, result.cost) == (20, 15 * result.params["tenure"])
+    assert result.cost <= result.defaults == 15 * find_card("tabu").defaults["tenure"]
 
 
-def test_the_summary_of_a_partial_result_uses_the_finished_seeds(tmp_path):
-    (judged := tmp_path / "dense" / "judged").mkdir(parents=True)
-    (judged.parent / "references.json").write_text(json.dumps([[100, 0]] * 20))
-    for value in 50, 90, 99:
-        (judged / f"{value}.json").write_text(json.dumps({"values": [[[value] * 4] * 12]}))
-    finals = {("autotune", 0): 99, ("irace", 0): 90, ("autotune", 1): 99, ("irace", 1): 90, ("irace", 2): 99}
-    for (tuner, seed), value in finals.items():
-        curve = [
-            {"runs": runs, "judged": name} for runs, name in [(0, "50"), (250, str(value)), (500, str(value))]
-        ]
-        result = {
-            "scenario": "dense",
-            "tuner": tuner,
-            "seed": seed,
-            "runs": 500,
-            "seconds": 26,
-            "solvers": "",
-        }
-        (judged.parent / f"{tuner}-{seed}.json").write_text(json.dumps(result | {"curve": curve}))
-    results = summary.read_results(tmp_path)
-    text = summary.summarise(results)
-    assert "| all | 1.00 | 2.00 |" in text
-    assert "| dense | 2 | -0.693 | -4.595 | -2.302 |" in text  # the logs of 0.5001, 0.0101 and 0.1001
-    assert "| dense | **+2.294 [+2.294, +2.294]** |" in text
-    assert "| dense | 250 | 250 |" in text and "| 2.0 | 2.0 |" in text
-    draw_curves(results, tmp_path / "curves.svg")
-    assert "solver runs" in (tmp_path / "curves.svg").read_text()
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_programs_scenario_is_read(name, tmp_path):
+    card = Program(name, tmp_path).card
+    assert card.score == ("mean" if name == "pyvrp" else "par10") and len(card.space.parameters) >= 9
+
+
+@pytest.mark.parametrize("name", yahpo.MODELS)
+def test_a_surrogate_tests_on_other_data_sets(name, shared, tmp_path, monkeypatch):
+    pytest.importorskip("onnxruntime")
+    monkeypatch.setenv(surrogates.FOLDER, str(shared / "surrogates"))
+    target = surrogates.Surrogate(name, tmp_path)
+    costs = target.test_costs(target.card.paper)
+    assert (
+        not {*target.train} & {*target.test} and len(set(costs)) > 15 and 0.05 < sum(costs) / len(costs) < 0.5
+    )
+
+
+def test_a_rival_is_set_against_the_seeds_that_both_have_finished():
+    costs = {("autotune", 0.5, 0): 1, ("autotune", 0.5, 1): 2, ("irace", 1, 0): 2, ("irace", 1, 1): 4}
+    rows = [(*key, cost, 9, 500, 1.0) for key, cost in (costs | {("irace", 1, 2): 6}).items()]
+    text = summarise(
+        pd.DataFrame(rows, columns=["tuner", "share", "seed", "cost", "defaults", "runs", "cpu"])
+    )
+    assert "| autotune, 1/2 of the budget | 2 | 500 | 1.0 | 1.5 | 2 |  |" in text
+    assert "| irace | 3 | 500 | 1.0 | 4 | 6 | **+69.31 [+69.31, +69.31]** |" in text  # 100 log 2
