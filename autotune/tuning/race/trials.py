@@ -27,12 +27,12 @@ from autotune.catalog.space import Forbidden, Parameter, Params
 from autotune.errors import InputError
 from autotune.execution.store import to_json
 from autotune.selection.slopes import Slopes
-from autotune.tuning.model.distributions import suggest_value, to_distribution
+from autotune.tuning.model.distributions import suggest_value
 from autotune.tuning.model.sampler import GaussianProcessSampler
 from autotune.tuning.study.history import DEFAULTS, Arm, History
 from autotune.tuning.study.trial_writer import uninterrupted, write_trial
 
-MAX_IN_MEMORY = 500  # trials
+MAX_IN_MEMORY = 100  # trials
 MAX_ASKS = 20  # for one configuration that is not forbidden
 FINISHED = (TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL)
 
@@ -48,10 +48,6 @@ class Trials:
             raise InputError(f'The Optuna study "{arm.name}" does not minimise. Tune into a new folder.')
         self._id = storage.get_study_id_from_name(arm.name)
         self._study = optuna.create_study(study_name=arm.name, sampler=sampler)
-        # Trials share these, which saves memory.
-        self._unconditional = {
-            name: to_distribution(each) for name, each in arm.space.parameters.items() if not each.conditional
-        }
         self._open: dict[int, list[optuna.Trial]] = {}  # by configuration
         self._taken: dict[optuna.Trial, int] = {}  # an open trial → the id of the enqueued one that it runs
         self._told: Counter[int] = Counter()  # runs, by configuration
@@ -119,7 +115,7 @@ class Trials:
         if fixed is not None:
             self._study.enqueue_trial(fixed)
         try:
-            trial = self._study.ask(self._unconditional)
+            trial = self._study.ask()
             return trial, self._arm.space.build(value)
         except ImportError as error:  # some samplers load a package at their first use
             raise InputError(f"{type(self.sampler).__name__} needs a package: {error}. Install it.") from None

@@ -25,6 +25,7 @@ class UnitEncoder:
         self.space = space
         self.axes = list(space.parameters.values())
         self.choices = np.array([_unordered(axis) for axis in self.axes], dtype=bool)
+        self._sizes = np.array([len(axis.values) for axis in self.axes], dtype=int)
         self.default_point = np.array([_place_in(axis, defaults) for axis in self.axes])
         self.coordinate_axes, self.effect_axes = self._owners(1), self._owners(len(BASIS_CENTRES))
         self.trend_axes = self._owners(len(TREND_CENTRES))
@@ -79,45 +80,42 @@ class UnitEncoder:
 
     def coordinates(self, points: np.ndarray) -> np.ndarray:
         """Columns in which any two values of a choice are half a range apart."""
-        return self._expand(points, lambda column: column[:, None], np.sqrt(0.5) / 2)
+        return self._expand(points, self.coordinate_axes, lambda places, _: places, np.sqrt(0.5) / 2)
 
     def effects(self, points: np.ndarray) -> np.ndarray:
         """Columns whose weighted sums are the smooth functions of one parameter."""
-        return self._expand(points, _radial_basis, CHOICE_HEIGHT)
+        return self._expand(points, self.effect_axes, partial(_curve, BASIS_CENTRES, BASIS_WIDTH))
 
     def trends(self, points: np.ndarray) -> np.ndarray:
         """The same for smoother functions."""
-        return self._expand(
-            points, partial(_radial_basis, centres=TREND_CENTRES, width=TREND_WIDTH), CHOICE_HEIGHT
-        )
+        return self._expand(points, self.trend_axes, partial(_curve, TREND_CENTRES, TREND_WIDTH))
 
     def _expand(
-        self, points: np.ndarray, numeric: Callable[[np.ndarray], np.ndarray], height: float
+        self,
+        points: np.ndarray,
+        owners: np.ndarray,
+        numeric: Callable[..., np.ndarray],
+        height: float = CHOICE_HEIGHT,
     ) -> np.ndarray:
-        blocks = [
-            height * np.eye(len(axis.values))[_unscaled(axis, column).astype(int)]
-            if _unordered(axis)
-            else numeric(column)
-            for axis, column in zip(self.axes, points.T, strict=True)
-        ]
-        return np.hstack([np.empty((len(points), 0)), *blocks])
+        """A choice has a column for each value. `numeric` gets the places, and each column's number in its axis."""
+        numbers, choice = np.arange(len(owners)) - np.searchsorted(owners, owners), self.choices[owners]
+        taken = np.clip(np.rint(points * self._sizes - 0.5), 0, self._sizes - 1)
+        columns = np.empty((len(points), len(owners)))
+        columns[:, choice] = height * (taken[:, owners[choice]] == numbers[choice])
+        columns[:, ~choice] = numeric(points[:, owners[~choice]], numbers[~choice])
+        return columns
 
     def _owners(self, numeric_width: int) -> np.ndarray:
         """The axis of each column of an expansion."""
-        widths = np.array(
-            [len(axis.values) if _unordered(axis) else numeric_width for axis in self.axes], dtype=int
-        )
-        return np.repeat(np.arange(len(widths)), widths)
+        return np.repeat(np.arange(len(self.axes)), np.where(self.choices, self._sizes, numeric_width))
 
 
 def _unordered(axis: Parameter) -> bool:
     return axis.type == "choice" and not axis.ordered
 
 
-def _radial_basis(
-    column: np.ndarray, centres: np.ndarray = BASIS_CENTRES, width: float = BASIS_WIDTH
-) -> np.ndarray:
-    return BASIS_HEIGHT * np.exp(-0.5 * ((column[:, None] - centres) / width) ** 2)
+def _curve(centres: np.ndarray, width: float, places: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    return BASIS_HEIGHT * np.exp(-0.5 * ((places - centres[numbers]) / width) ** 2)
 
 
 def ends_of(axis: Parameter) -> tuple[float, float]:
@@ -154,9 +152,9 @@ def place_of(axis: Parameter, value: Any) -> float:
 
 
 def value_at(axis: Parameter, place: float) -> Any:
-    number = _unscaled(axis, place)
     if axis.type == "choice":
-        return axis.values[int(number)]
+        return axis.values[min(max(round(place * len(axis.values) - 0.5), 0), len(axis.values) - 1)]
+    number = _unscaled(axis, place)
     if axis.type == "float":
         # Digits finer than a millionth of the range are below any noise, and only make settings hard to read.
         step = abs(_unscaled(axis, place + 1e-6) - _unscaled(axis, place - 1e-6))
