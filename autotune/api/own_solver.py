@@ -34,6 +34,10 @@ class Solver:
     output : {"cost", "time"}, default "cost"
         What is minimised: the number that the function returns, or its running time. For "time" it may
         return its own seconds, and a run that reaches the cutoff `time` is unsolved.
+    costs : list of str, or dict, optional
+        Names for several costs, which the function returns as a dict. `tune` then seeks their Pareto front:
+        see `StoredStudy.front`. A dict gives each name "minimize" or "maximize". A cost named "time" that
+        the function leaves out is its running time.
     objectives : list of {"max-sum", "max-min"}, optional
         In place of `output`, for a function that is given an `Instance` and returns the chosen indices.
     defaults : dict, optional
@@ -64,6 +68,7 @@ class Solver:
         *,
         space: Mapping[str, Any] | str | Path,
         output: str | None = None,
+        costs: Sequence[str] | Mapping[str, str] | None = None,
         objectives: Sequence[str] | None = None,
         defaults: Mapping[str, Any] | None = None,
         score: str | None = None,
@@ -86,6 +91,7 @@ class Solver:
             "function": f"python:{called}",
             "space": space,
             "output": "cost" if output is None and objectives is None else output,
+            "costs": costs,
             "objectives": objectives,
             "defaults": {**usual, **(defaults or {})} if isinstance(defaults, Mapping | None) else defaults,
             "score": score,

@@ -26,6 +26,7 @@ FORMAT = 3  # each only adds keys, so an earlier one reads as a card without the
 FEATURES = ("include", "quota", "lazy", "coordinates", "graph", "standalone")
 FUNCTION = Meta(pattern=r"^(.+\.py|\w+(\.\w+)*):\w+\Z", description='text, such as "anneal.py:solve"')
 OUTPUT = Meta(pattern=r"^(cost|time)\Z", description='"cost" or "time", or objectives in its place')
+COSTS = Meta(description='a list, such as ["error", "memory"], or a table, such as {accuracy = "maximize"}')
 COMMAND = Meta(description='a list of words, such as ["./anneal", "{instance}"], as no shell splits it')
 
 
@@ -47,6 +48,7 @@ class CardFile(Schema, frozen=True):
     extends: PreviousCard | None = None
     objectives: Annotated[tuple[str, ...], Meta(description='a list, such as ["max-sum"]')] | None = None
     output: Annotated[str, OUTPUT] = ""
+    costs: Annotated[list[Any] | dict[str, Any], COSTS] | None = None
     score: str | None = None
     deterministic: bool = False
     exit_codes: Annotated[tuple[int, ...], Meta(min_length=1, description="a list, such as [10, 20]")] = (0,)
@@ -81,6 +83,7 @@ class Card:
     after_population: tuple[str, ...] = ()  # the parameters that act only once a first population is made
     extends: PreviousCard | None = None  # on shipped cards only
     score: str = ""  # of a cost: rank or mean. Of a time: par10 and its like, mean or geometric-mean
+    costs: dict[str, int] = dataclass_field(default_factory=dict)  # where they are named; -1 if maximised
     deterministic: bool = False  # whether a run gives the same with any seed
     exit_codes: tuple[int, ...] = (0,)  # with which a command has not failed
     unrounded: Params | None = None  # the defaults before `digits` rounds any middle, as the hash has them
@@ -129,6 +132,7 @@ class Card:
         # What format 1 could not say counts only where it is said, so that its cards keep their hashes.
         later: list[Any] = [self.score] * (self.score not in ("", "rank"))
         later += ["deterministic"] * self.deterministic + [self.exit_codes] * (self.exit_codes != (0,))
+        later += self.costs.items()
         content = json.dumps(
             [self.name, self.objectives, call, self.unrounded or self.defaults, space, *later], sort_keys=True
         )
@@ -185,7 +189,9 @@ def card_from_table(table: dict[str, Any], path: Path) -> Card:
         raise InputError(f"{path}: nothing says how to call the solver. Add a command or a function.")
     if len(calls) > 1:
         raise InputError(f"{path}: {' and '.join(calls)} each say how to call the solver. Keep one.")
-    if not (file.output or file.objectives):
+    output = file.output or ("cost" if file.costs is not None and file.objectives is None else "")
+    costs = outputs.check_costs(output, file.costs, path)
+    if not (output or file.objectives):
         raise InputError(f'{path}: no objectives. Add objectives = ["max-sum"], or output = "cost".')
     if file.output and file.objectives is not None:
         raise InputError(f'{path}: output = "{file.output}" stands in place of objectives. Keep one.')
@@ -194,7 +200,7 @@ def card_from_table(table: dict[str, Any], path: Path) -> Card:
     return Card(
         name=name,
         path=path.resolve(),
-        objectives=_known(file.objectives or (), OBJECTIVES, f"{path}: objectives") or (file.output,),
+        objectives=_known(file.objectives or (), OBJECTIVES, f"{path}: objectives") or (output,),
         space=space,
         defaults=space.complete(defaults, f"{path}, [defaults]"),
         unrounded=space.complete(defaults, f"{path}, [defaults]", digits=False)
@@ -206,14 +212,13 @@ def card_from_table(table: dict[str, Any], path: Path) -> Card:
         ours=tuple(map(str, file.ours)),
         search=file.search,
         function=file.function,
-        command=()
-        if file.command is None
-        else read_command(file.command, space, bool(file.output), str(path)),
+        command=() if file.command is None else read_command(file.command, space, bool(output), str(path)),
         timeout=file.timeout,
         published=_published(file, space, path),
         after_population=tuple(_known(file.after_population, space.parameters, f"{path}: after_population")),
         extends=file.extends,
-        score=outputs.check_score(file.output, file.score, path),
+        score=outputs.check_score(output, file.score, len(costs), path),
+        costs=costs,
         deterministic=file.deterministic,
         exit_codes=file.exit_codes,
     )

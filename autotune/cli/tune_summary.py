@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from pathlib import Path
 from shlex import quote
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from autotune.cli.options import print_json
-from autotune.text import counted, listed
+from autotune.text import counted, listed, one_line
 
 if TYPE_CHECKING:
     from autotune.selection.portfolio import Portfolio
@@ -25,16 +25,35 @@ def show_study(out: Path, json: bool, scenario: Path | None = None) -> None:
     summaries, seconds = (study.summaries(), study.seconds) if study else ([], 0.0)
     if json:
         solvers = [asdict(each) for each in summaries]
-        print_json({"runs": portfolio.runs, "best": portfolio.best, "seconds": seconds, "solvers": solvers})
+        totals = {"runs": portfolio.runs, "best": portfolio.best, "seconds": seconds, "solvers": solvers}
+        print_json(totals | (front_json(study) if study else {}))
         return
     for summary in summaries:
         assert study is not None
         _show_arm(study, summary, portfolio)
+    if study and study.has_front:
+        show_front(study)
+        print(f"To plot it: autotune status {quote(str(out))}")
     print(f"{counted(portfolio.runs, 'run')}, of {seconds:,.1f} s together. The portfolio is {out / FILE}.")
     if portfolio.own_features:
         print(f"For one instance: autotune recommend --feature KEY=VALUE --portfolio {quote(str(out))}")
     if scenario and study and study.has_test_instances:
         print(f"To run the test instances: autotune compare {quote(str(out))} --card {quote(str(scenario))}")
+
+
+def front_json(study: "StoredStudy") -> dict[str, Any]:
+    return {"front": [asdict(each) for each in study.front_points]} if study.has_front else {}
+
+
+def show_front(study: "StoredStudy") -> None:
+    from autotune.tuning.summary import front_caption, front_rows
+
+    if study.has_front and (points := study.front_points):
+        rows = [list(map(one_line, row)) for row in front_rows(points)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        print(one_line(front_caption(points, study.costs)))
+        for row in rows:
+            print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def _show_arm(study: "StoredStudy", summary: "ArmSummary", portfolio: "Portfolio") -> None:
@@ -48,7 +67,7 @@ def _show_arm(study: "StoredStudy", summary: "ArmSummary", portfolio: "Portfolio
     budget = f"with a cutoff of {label}" if study.objective == "time" else budget
     source = next(each.source for each in portfolio.members if each.params is params)
     tuned = source != "paper"
-    print(f"{summary.solver} {budget}: {VERDICTS[source]}")
+    print(f"{summary.solver} {budget}: {'the compromise' if study.has_front else VERDICTS[source]}")
     for name, value in params.items():
         if name not in summary.unreached:
             follows = summary.varying.get(name)
@@ -61,6 +80,8 @@ def _show_arm(study: "StoredStudy", summary: "ArmSummary", portfolio: "Portfolio
         print(f"  No run got as far as {listed(summary.unreached, 20)}. Those keep their defaults.")
     endings = (f", {count:,} {how}" for how in ("capped", "failed") if (count := getattr(summary, how)))
     print(f"  Runs: {summary.runs:,}{''.join(endings)}")
+    if study.has_front:
+        return
     if tuned:
         print(f"  Lead: {summary.lead or 'not measured, since no final race set it against the defaults'}")
     print("  Elites:" if summary.elites else "  Elites: none yet")

@@ -53,6 +53,10 @@ class Design:
         assisted = any(spec.card is None for spec in specs)
         entries = [_entry(spec, each, queries, revisions, assisted) for each, spec in product(budgets, specs)]
         used = revisions.cards.values()
+        if several := [card.name for card in used if len(card.costs) > 1]:
+            raise InputError(
+                f"{several[0]} has several costs, and a comparison takes one. Name one in its costs."
+            )
         seeds = self.seeds or (1 if all(card.deterministic for card in used) else SEEDS)
         seen = [each for entry in self.entries if entry.portfolio for each in entry.portfolio.instances]
         cases, notes = describe(instances, seeds, study, [*study.train, *seen] if study else seen)

@@ -1,6 +1,7 @@
 """A study's status in words, and as a page with its figures."""
 
 from functools import partial
+from itertools import combinations, islice
 
 from autotune.catalog.space import spelled
 from autotune.report.figures import search, tuning
@@ -10,9 +11,10 @@ from autotune.report.page import inline, render
 from autotune.text import counted, listed
 from autotune.tuning.status import Status
 from autotune.tuning.stored_study import StoredStudy
+from autotune.tuning.summary import front_caption, front_rows
 
 FILE = "status.html"
-MAX_EFFECTS, MAX_INTERACTIONS = 30, 3
+MAX_EFFECTS, MAX_INTERACTIONS, MAX_PAIRS = 30, 3, 10
 
 
 def headline(study: StoredStudy) -> str:
@@ -20,6 +22,10 @@ def headline(study: StoredStudy) -> str:
         "The study has ended, or was interrupted" if study.ended else "The study is running, or was killed"
     )
     return f"{counted(study.run_count, 'run')}, of {study.seconds:,.1f} s together. {state}."
+
+
+def subject(status: Status) -> str:
+    return status.solver + f", for {status.cost}" * bool(status.cost)
 
 
 def findings(status: Status) -> dict[str, str]:
@@ -46,22 +52,29 @@ def findings(status: Status) -> dict[str, str]:
 
 def page(study: StoredStudy, statuses: list[Status]) -> str:
     solvers = [
-        (
-            status,
-            findings(status),
-            {
-                kind: [(plot, inline(plot.render(["svg"])["svg"], plot.name)) for plot in plots]
-                for kind, plots in _plots(study, status).items()
-            },
-        )
-        for status in statuses
+        (subject(x), x, findings(x), {kind: _drawn(plots) for kind, plots in _plots(study, x).items()})
+        for x in statuses
     ]
-    title = f"Status of {study.folder.resolve().name}"
-    return render("status.html", title=title, headline=headline(study), solvers=solvers, most=MAX_EFFECTS)
+    front = None
+    if study.has_front and (points := study.front_points):
+        plots = [
+            Plot(file_name("front", *pair), " and ".join(pair), partial(search.front, points, *pair))
+            for pair in islice(combinations(study.costs, 2), MAX_PAIRS)
+        ]
+        front = front_caption(points, study.costs), _drawn(plots), front_rows(points)
+    title, texts = (
+        f"Status of {study.folder.resolve().name}",
+        {"headline": headline(study), "most": MAX_EFFECTS},
+    )
+    return render("status.html", title=title, solvers=solvers, front=front, **texts)
+
+
+def _drawn(plots: list[Plot]) -> list[tuple[Plot, str]]:
+    return [(plot, inline(plot.render(["svg"])["svg"], plot.name)) for plot in plots]
 
 
 def _plots(study: StoredStudy, status: Status) -> dict[str, list[Plot]]:
-    solver, effects = status.solver, study.effects(status.solver)
+    solver, effects = subject(status), study.effects(status.solver, status.cost)
     shares = dict(list(status.importance.items())[:MAX_EFFECTS])
     overview = [Plot(file_name("progress", solver), "Progress", partial(search.progress, status.progress))]
     if shares:

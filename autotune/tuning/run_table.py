@@ -1,10 +1,11 @@
-"""A study's runs as one DataFrame."""
+"""A study's runs, and its front, as DataFrames."""
 
 import numpy as np
 import pandas as pd
 
 from autotune.catalog.outputs import OUTPUTS
 from autotune.selection.features import BUDGETS
+from autotune.tuning.race.front_race import FrontPoint
 from autotune.tuning.study.history import Arm, History
 
 
@@ -20,10 +21,20 @@ def run_table(history: History) -> pd.DataFrame:
         ],
         columns=list({name: None for arm in arms for name in arm.space.parameters}),
     )
-    settings = settings.rename(columns=lambda name: f"params_{name}" if name in facts else name)
-    table = pd.concat([facts.iloc[:, :3], settings, facts.iloc[:, 3:]], axis=1)
+    table = _joined(facts, 3, settings)
     drawn = [arm.races[race].after for arm in arms for race in arm.runs["race"]]
     return table.iloc[np.argsort(drawn, kind="stable")].reset_index(drop=True)
+
+
+def front_table(points: list[FrontPoint]) -> pd.DataFrame:
+    kept = "configuration", "runs", "confirmed", "compromise"
+    facts = [{"solver": x.solver, **x.costs, **{name: getattr(x, name) for name in kept}} for x in points]
+    return _joined(pd.DataFrame(facts), 1, pd.DataFrame([each.params for each in points]))
+
+
+def _joined(facts: pd.DataFrame, before: int, settings: pd.DataFrame) -> pd.DataFrame:
+    settings = settings.rename(columns=lambda name: f"params_{name}" if name in facts else name)
+    return pd.concat([facts.iloc[:, :before], settings, facts.iloc[:, before:]], axis=1)
 
 
 def _facts(history: History, arm: Arm) -> pd.DataFrame:
@@ -31,16 +42,21 @@ def _facts(history: History, arm: Arm) -> pd.DataFrame:
     races = [arm.races[each] for each in runs["race"]]
     values = np.where(runs["failed"], np.nan, runs["values"][:, -1])
     endings = [runs["failed"], runs["capped"], runs["censored"] & (setup.objective == "time")]
-    budgets = [name for name in BUDGETS if setup.timed and getattr(setup.budgets[0], name)]
+    results = {"cost": 0 - values} if setup.objective in OUTPUTS else {"value": values}
+    if setup.costs:
+        costs = np.where(runs["failed"][:, None], np.nan, arm.costs[: arm.count]) * list(setup.costs.values())
+        results = dict(zip(setup.costs, costs.T, strict=True))
+    spent = {"seconds": np.where(runs["failed"], np.nan, runs["seconds"])}
+    for name in (each for each in BUDGETS if setup.timed and getattr(setup.budgets[0], each)):
+        spent[name] = np.array([getattr(history.budget(race.instance), name) for race in races])
     return pd.DataFrame(
         {
             "solver": arm.name,
             "instance": [setup.train[history.instances[race.instance][0]].name for race in races],
             "seed": [race.seed for race in races],
-            **({"cost": 0 - values} if setup.objective in OUTPUTS else {"value": values}),
+            **results,
             "status": np.select(endings, ["failed", "capped", "timeout"], "ok"),
-            "seconds": np.where(runs["failed"], np.nan, runs["seconds"]),
-            **{name: [getattr(history.budget(race.instance), name) for race in races] for name in budgets},
+            **{f"run_{name}" if name in results else name: column for name, column in spent.items()},
             "configuration": runs["configuration"],
             "race": runs["race"],
             "final": [race.final for race in races],

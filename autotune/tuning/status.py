@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from autotune.catalog.space import Params
 from autotune.tuning.model import progress
 from autotune.tuning.model.effects import Effects
+from autotune.tuning.model.front import FrontRanker
 from autotune.tuning.model.ranking import FIRST_FIT, Ranker, Ranking
 from autotune.tuning.race.final import MIN_SIGNAL
+from autotune.tuning.race.stopping import searched_runs
 from autotune.tuning.study.history import DEFAULTS, History
 from autotune.tuning.summary import Lead, final_lead, search_lead
 
@@ -17,6 +19,7 @@ LEAST_RUNS = 60  # of a solver, before which that is not judged
 @dataclass(frozen=True)
 class Status:
     solver: str
+    cost: str | None  # the one that all this is about, where the costs are named
     runs: int
     incumbent: Params
     varying: dict[str, list[str]]  # its settings that vary, with the features that they follow
@@ -31,16 +34,24 @@ class Status:
 
 
 def status(
-    history: History, ranker: Ranker, ranking: Ranking, effects: Effects, incumbent: int, params: Params
+    history: History,
+    ranker: Ranker,
+    ranking: Ranking,
+    effects: Effects,
+    incumbent: int,
+    params: Params,
+    front: FrontRanker | None,
 ) -> Status:
+    """With several costs, the history is that of one, and it is the `front` that levels off."""
     arm, modelled = ranker.arm, ranker.arm.count >= FIRST_FIT
     runs, numbers = zip(*progress.incumbents(arm), (history.count, incumbent), strict=True)
     gains = progress.gains(ranker, ranking, list(numbers)).round(6).tolist()
     signal = modelled and bool(ranking.surrogate.signal() > MIN_SIGNAL)
-    searched = sum(progress.searched(each).count for each in history.arms)
-    levelled = progress.levelled_off(history, ranker, int(searched * (1 - RECENT)))
+    since = int(searched_runs(history) * (1 - RECENT))
+    levelled = front.levelled_off(since) if front else progress.levelled_off(history, ranker, since)
     return Status(
         solver=arm.name,
+        cost=next(iter(history.setup.costs), None),
         runs=arm.count,
         incumbent=params,
         varying=arm.slopes[incumbent].varying if incumbent in arm.slopes else {},

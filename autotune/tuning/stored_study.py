@@ -18,8 +18,10 @@ from autotune.selection.candidate import Candidate
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.tuning.export import exported
 from autotune.tuning.model.effects import Effects
+from autotune.tuning.model.front import FrontRanker
 from autotune.tuning.model.progress import incumbents
 from autotune.tuning.model.ranking import FIRST_FIT, Ranker, Ranking
+from autotune.tuning.race import front_race
 from autotune.tuning.results import unreached
 from autotune.tuning.status import Status, status
 from autotune.tuning.study.database import read_history
@@ -62,9 +64,13 @@ class StoredStudy:
         A row for each run: `solver`, `instance`, `seed`, each parameter as the run had it, the `cost` or
         the objective's `value`, `status` (ok, failed, capped or timeout), `seconds`, the budget's `time` or
         `iterations`, `configuration`, `race` and `final`. A parameter that has one of these names is
-        `params_NAME`.
+        `params_NAME`. Named costs stand in place of `cost`.
+    front : DataFrame
+        Of a solver with several costs: the settings that no others beat in all of them. A row has `solver`,
+        each parameter, each mean cost, `configuration` and `runs`. It is `confirmed` if the means are those
+        of the final race, and until then they are estimates. One row is the `compromise`.
     best : dict of str to dict
-        Each solver's winner, or its incumbent while the study runs.
+        Each solver's winner, or its incumbent while the study runs. With several costs, its compromise.
     ended : bool
         Whether `tune` has finished or was interrupted, and so has chosen the winners.
     run_count : int
@@ -92,6 +98,7 @@ class StoredStudy:
         self.objective, self.seed, self.run_count = setup.objective, setup.seed, history.count
         self.budgets = setup.budgets  # rising. With the objective "time", each one's time is a cutoff
         self.score = setup.score  # of a cost or a time, as in the cards
+        self.costs, self.has_front = setup.costs, setup.has_front  # each name, with -1 if it is maximised
         self.timed = setup.timed  # or else no budget was given, and a run takes as long as it needs
         self.has_test_instances = bool(setup.test)
         self.seconds = history.seconds
@@ -99,7 +106,8 @@ class StoredStudy:
         self.train = setup.train  # each with a name, a fingerprint, n, m and density
         self.reading = setup.reading  # `load`'s keywords for the training tables, but for m
         self.seeds = {race.seed for arm in history.arms for race in arm.races}  # of the tuning runs
-        self._models: dict[str, tuple[Ranker, Ranking, Effects]] = {}
+        self._models: dict[tuple[str, str | None], tuple[History, Ranker, Ranking, Effects]] = {}
+        self._fronts = {arm.name: FrontRanker(history, arm) for arm in history.arms if setup.has_front}
 
     @property
     def portfolio(self) -> Portfolio:
@@ -113,6 +121,19 @@ class StoredStudy:
         return run_table(self._history)
 
     @cached_property
+    def front(self) -> "pd.DataFrame":
+        from autotune.tuning.run_table import front_table
+
+        return front_table(self.front_points)
+
+    @cached_property
+    def front_points(self) -> list[front_race.FrontPoint]:
+        if not self.has_front:
+            raise InputError(f"{self.folder}: a study of one cost has no front. Its `best` has the winner.")
+        with threadpool_limits(1):
+            return front_race.front(self._history, list(self._fronts.values()))
+
+    @cached_property
     def best(self) -> dict[str, Params]:
         """Of the solvers that have given a result. Settings that vary are for a middling instance."""
         arms = [arm for arm in self._history.arms if not arm.runs["failed"].all()]
@@ -122,7 +143,9 @@ class StoredStudy:
 
     @property
     def best_solver(self) -> str:
-        """The one whose winner did best on average."""
+        """The one whose winner did best on average, or that has the front's compromise."""
+        if self.has_front and self.best:
+            return next(each.solver for each in self.front_points if each.compromise)
         if self.ended and (selector := self.portfolio.selector(self.objective)):
             return self.portfolio.members[selector.candidates[int(np.argmin(selector.overall))]].solver
         if not self.best:
@@ -131,23 +154,30 @@ class StoredStudy:
             raise InputError(f"{self.folder}: no solver has won yet. Add --solver {' or '.join(self.best)}.")
         return next(iter(self.best))
 
-    def status(self, solver: str) -> Status:
-        """What `autotune status --json` prints of a solver."""
-        arm = self._with_results(solver)
+    def status(self, solver: str, cost: str | None = None) -> Status:
+        """What `autotune status --json` prints of a solver, and of a cost: by default the first."""
+        incumbent = self._incumbent(arm := self._with_results(solver))
         with threadpool_limits(1):
-            return status(self._history, *self._model(arm), self._incumbent(arm), self.best[solver])
+            return status(*self._model(arm, cost), incumbent, self.best[solver], self._fronts.get(solver))
 
-    def export(self, solver: str, format: str = "switches") -> str:
-        """A solver's `best` settings as "switches", "json" or "toml"."""
-        return exported(self._with_results(solver), self.best[solver], format)
+    def export(self, solver: str, format: str = "switches", configuration: int | None = None) -> str:
+        """A solver's `best` settings, or a `configuration`'s, as "switches", "json" or "toml"."""
+        arm = self._with_results(solver)
+        if not (configuration is None or configuration in arm.runs["configuration"]):
+            raise InputError(
+                f"{self.folder}: {solver} has no configuration {configuration}. Give one that has run."
+            )
+        return exported(
+            arm, self.best[solver] if configuration is None else arm.configurations[configuration], format
+        )
 
     def varying(self, solver: str) -> dict[str, list[str]]:
         """Those of its `best` settings that vary, with the features that they follow."""
         slopes = (arm := self._with_results(solver)).slopes.get(self._incumbent(arm))
         return slopes.varying if slopes else {}
 
-    def effects(self, solver: str) -> Effects:
-        return self._model(self._with_results(solver))[2]
+    def effects(self, solver: str, cost: str | None = None) -> Effects:
+        return self._model(self._with_results(solver), cost)[3]
 
     def card(self, solver: str, own: Iterable[Card] = ()) -> Card:
         """A solver's card. A user's must be among `own`, since it runs only when the user names it."""
@@ -227,15 +257,23 @@ class StoredStudy:
         return next(filter(gave, np.argsort(-runs, kind="stable").tolist()), DEFAULTS)
 
     def _incumbent(self, arm: Arm) -> int:
-        return self._winner(arm) if self.ended else self._model(arm)[1].incumbent
-
-    def _model(self, arm: Arm) -> tuple[Ranker, Ranking, Effects]:
-        if arm.name not in self._models:
+        if self.ended:
+            return self._winner(arm)
+        if self.has_front:
             with threadpool_limits(1):
-                ranking = (ranker := Ranker(self._history, arm)).ranking()
-            effects = Effects(arm.encoder, ranking.surrogate, self._history.context.values)
-            self._models[arm.name] = ranker, ranking, effects
-        return self._models[arm.name]
+                return front_race.winner(self._history, self._fronts[arm.name])
+        return self._model(arm)[2].incumbent
+
+    def _model(self, arm: Arm, cost: str | None = None) -> tuple[History, Ranker, Ranking, Effects]:
+        if not (cost is None or cost in self.costs):
+            raise InputError(f'{self.folder}: the study has no cost "{cost}". {suggest(cost, self.costs)}')
+        if (key := (arm.name, cost := cost or next(iter(self.costs), None))) not in self._models:
+            history = self._history.of_cost(cost) if cost else self._history
+            with threadpool_limits(1):
+                ranking = (ranker := Ranker(history, history.arm(arm.name))).ranking()
+            effects = Effects(arm.encoder, ranking.surrogate, history.context.values)
+            self._models[key] = history, ranker, ranking, effects
+        return self._models[key]
 
     def _with_results(self, solver: str) -> Arm:
         if (arm := self._arm(solver)).runs["failed"].all():

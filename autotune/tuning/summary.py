@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from autotune.catalog.space import Params
+from autotune.catalog.outputs import described
+from autotune.catalog.space import Params, rounded
 from autotune.execution.score import gap
 from autotune.selection.candidate import Candidate
 from autotune.selection.features import middle_of, ranges_in
 from autotune.text import counted
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.race.final import FINALISTS, final_races, paired_runs
+from autotune.tuning.race.front_race import FrontPoint
 from autotune.tuning.results import unreached
 from autotune.tuning.study.history import DEFAULTS, Arm, History
 
@@ -83,7 +85,7 @@ def curves(candidate: Candidate, history: History) -> list[Curve]:
         return []
     found, middle = {}, middle_of(history.rows)
     seen, space = {each.name: each for each in ranges_in(history.rows)}, candidate.solver_space
-    defaults = next(arm for arm in history.arms if arm.name == candidate.solver).solver.defaults
+    defaults = history.arm(candidate.solver).solver.defaults
     for line in candidate.slopes.lines:
         for term in (each for each in line.terms if each.feature in seen):
             known, name = seen[term.feature], line.parameter
@@ -132,10 +134,32 @@ def _elites(history: History, arm: Arm, winner: int) -> list[int]:
     """The winner, then the other finalists and the next best, by the surrogate's ranking."""
     if arm.runs["failed"].all():
         return []
+    if history.setup.has_front:
+        return [winner]
     ranking = Ranker(history, arm).ranking()
     finalists = {each for race in final_races(arm) for each in race.entrants} - {DEFAULTS}
     order = sorted(ranking.order[ranking.failure_rates == 0].tolist(), key=lambda each: each not in finalists)
     return list(dict.fromkeys([winner, *order]))[:FINALISTS]
+
+
+def front_caption(points: list[FrontPoint], costs: dict[str, int]) -> str:
+    how = "means over the same instances in the final race"
+    if not points[0].confirmed:
+        how = "the model's estimates, which no final race has confirmed"
+    return f"The front of {described(costs)} has {counted(len(points), 'point')}. The costs are {how}."
+
+
+def front_rows(points: list[FrontPoint]) -> list[list[str]]:
+    """As text, after a header."""
+    rows = [["solver", "configuration", *points[0].costs, "runs", "settings"]]
+    for each in points:
+        number = f"{each.configuration}" + " (defaults)" * (each.configuration == DEFAULTS)
+        costs = (f"{cost:.5g}" for cost in each.costs.values())
+        settings = ", ".join(f"{name} = {rounded(value)}" for name, value in each.params.items())
+        rows.append(
+            [each.solver, number + " (compromise)" * each.compromise, *costs, str(each.runs), settings]
+        )
+    return rows
 
 
 def final_lead(history: History, arm: Arm, winner: int) -> Lead | None:
@@ -157,7 +181,8 @@ def _lead(history: History, arm: Arm, pairs: np.ndarray, final: bool) -> Lead | 
     if not len(pairs := pairs[~arm.runs["failed"][pairs].any(axis=1)]):
         return None
     setup, runs = history.setup, arm.runs[pairs]
-    measure, losses = "mean cost", -runs["values"][..., -1]
+    name, sign = next(iter(setup.costs.items()), ("cost", 1))
+    measure, losses = f"mean {name}", -runs["values"][..., -1]
     if setup.objective == "time":
         measure = setup.score.replace("par", "PAR").replace("-", " ") + " seconds"
     elif setup.objective != "cost":
@@ -166,8 +191,8 @@ def _lead(history: History, arm: Arm, pairs: np.ndarray, final: bool) -> Lead | 
             history.random_values[runs["instance"]],
         )
         measure, losses = "mean gap", gap(-losses, references, origins)
-    means = losses.mean(axis=0)
+    means = sign * losses.mean(axis=0)
     if setup.score == "geometric-mean":
         means = np.exp(history.scores(arm)[0][pairs].mean(axis=0))
-    won, lost = (int((sign * np.diff(losses) > 0).sum()) for sign in (1, -1))
+    won, lost = (int((way * np.diff(losses) > 0).sum()) for way in (1, -1))
     return Lead(measure, float(means[0]), float(means[1]), len(pairs), won, lost, final)

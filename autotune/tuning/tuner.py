@@ -24,9 +24,10 @@ from autotune.execution.spec import RunSpec
 from autotune.execution.store import StoredRun
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.text import listed
+from autotune.tuning.model.front import FrontRanker
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.model.sampler import find_sampler
-from autotune.tuning.race import capping, final, racing
+from autotune.tuning.race import capping, final, front_race, racing
 from autotune.tuning.race.stopping import NEVER, Stopping, searched_runs
 from autotune.tuning.race.study_budget import StudyBudget
 from autotune.tuning.race.trials import Trials
@@ -91,7 +92,9 @@ class Tuner:
             by_content[history.setup.train[place].fingerprint] for place, _ in history.instances
         ]
         self._options = scenario.options
-        self._rankers = {arm: Ranker(history, arm) for arm in history.arms}
+        self._rankers: dict[Arm, Ranker | FrontRanker] = {
+            arm: (FrontRanker if history.setup.has_front else Ranker)(history, arm) for arm in history.arms
+        }
         # A solver's starts bear on its final race too, so they stay whatever portfolio it resumes with.
         fresh = {arm.name: warm_starts(warm, arm, history) for arm in history.arms if not arm.count}
         history.setup = replace(history.setup, warm=history.setup.warm | fresh)
@@ -145,7 +148,9 @@ class Tuner:
         if arm.runs["failed"].all():
             return {}
         whose = f" ({arm.name})" * (len(self.history.arms) > 1)
-        return {"lead": standing(self.history, self._rankers[arm]) + whose}
+        if isinstance(ranker := self._rankers[arm], FrontRanker):
+            return {"front": f"{len(front_race.front(self.history, [ranker]))}{whose}"}
+        return {"lead": standing(self.history, ranker) + whose}
 
     def finish(self) -> Portfolio:
         portfolio, winners = self._earlier_result() or self._save()
@@ -169,13 +174,7 @@ class Tuner:
 
     def _save(self) -> tuple[Portfolio, dict[Arm, int]]:
         history = self.history
-        winners = {
-            arm: final.winner(
-                history, arm, ranker.ranking(thorough=bool(final.final_races(arm))), self._start(arm)
-            )
-            for arm, ranker in self._rankers.items()
-            if not arm.runs["failed"].all()
-        }
+        winners = {arm: self._winner(arm) for arm in history.arms if not arm.runs["failed"].all()}
         typed = [
             arm
             for arm, winner in winners.items()
@@ -185,6 +184,11 @@ class Tuner:
         portfolio.save(self._store.path.with_name(FILE))
         self._saved = history.count
         return portfolio, winners
+
+    def _winner(self, arm: Arm) -> int:
+        if isinstance(ranker := self._rankers[arm], FrontRanker):
+            return front_race.winner(self.history, ranker)
+        return final.winner(self.history, arm, ranker.ranking(bool(final.final_races(arm))), self._start(arm))
 
     def _start(self, arm: Arm) -> list[int]:
         return racing.first_start(arm, self._warm[arm])
@@ -232,7 +236,7 @@ class Tuner:
             arm, racing.next_race(history, self._rankers[arm], self._trials[arm], *entries, room)
         )
 
-    def _final_round(self, racing_on: list[Ranker]) -> Iterator[RunSpec]:
+    def _final_round(self, racing_on: list[Ranker | FrontRanker]) -> Iterator[RunSpec]:
         """One more round for the arms that have had the fewest. One with nothing to run leaves."""
         history, budget = self.history, self._budget
         rounds = {each: len(final.final_races(each.arm)) for each in racing_on}
@@ -240,9 +244,12 @@ class Tuner:
             if rounds[ranker] > min(rounds[each] for each in racing_on):
                 continue
             room = budget.room(arm := ranker.arm)
-            share = room // (1 if budget.equal else len(history.arms))
-            race = final.next_round(history, ranker, room, share, self._start(arm)) if room else None
-            if not (race and race.entrants):
+            if room and isinstance(ranker, FrontRanker):
+                race = front_race.next_round(history, ranker, room)
+            elif room and isinstance(ranker, Ranker):
+                share = room // (1 if budget.equal else len(history.arms))
+                race = final.next_round(history, ranker, room, share, self._start(arm))
+            if not (room and race.entrants):
                 racing_on.remove(ranker)
                 continue
             if not rounds[ranker]:

@@ -32,6 +32,7 @@ class Outcome:
     population_built: float = field(repr=False)  # the share of the first population that was made, or 1
     bound: float | None = field(default=None, kw_only=True)  # no subset has a higher value
     warnings: list[str] = field(default_factory=list, kw_only=True)
+    costs: list[float] = field(default_factory=list, kw_only=True, repr=False)  # named ones, all to minimise
 
 
 @dataclass(frozen=True)

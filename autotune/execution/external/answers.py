@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from autotune.algorithms.run.budget import Budget
@@ -11,12 +12,13 @@ from autotune.execution.external.limits import cutoff
 from autotune.execution.external.processes import RunFailure
 from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
+from autotune.text import listed
 
 REJECTED = "gave Inf in place of a number, which rejects its configuration"
 
 
 class Answer(NamedTuple):
-    content: Any  # a subset or a cost; nothing where the running time is all that counts
+    content: Any  # a subset, a cost or a dict of costs; nothing where the running time is all that counts
     reported: Any = None  # the seconds that the solver says that it took
 
 
@@ -28,6 +30,9 @@ def check_answer(
         return _capped_by_irace(card, _cost(answer.content), answer.reported and seconds, budget)
     if card.gives_time:
         return timed_outcome(card, seconds, budget)
+    if card.costs:
+        costs, seconds = _costs(card, answer.content, measured), seconds if seconds < math.inf else measured
+        return replace(_outcome([], -costs[0], seconds, _stopped(-costs[0], seconds, budget)), costs=costs)
     indices: list[int] = []
     if card.gives_cost:
         value, seconds = -_cost(answer.content), seconds if seconds < math.inf else measured
@@ -89,12 +94,23 @@ def _seconds(reported: Any) -> float:
     return float(reported) if reported < 1e308 else math.inf
 
 
-def _cost(answer: Any) -> float:
-    if answer == math.inf:
+def _cost(answer: Any, sign: int = 1, name: str = "the cost") -> float:
+    if answer == sign * math.inf:
         raise RunFailure(REJECTED)
     if type(answer) not in (int, float) or not abs(answer) < 1e308:
-        raise RunFailure(f"gave the cost {reprlib.repr(answer)}, which is not a finite number")
-    return float(answer)
+        raise RunFailure(f"gave {name} {reprlib.repr(answer)}, which is not a finite number")
+    return sign * float(answer)
+
+
+def _costs(card: Card, answer: Any, seconds: float) -> list[float]:
+    if not isinstance(answer, dict):
+        if len(card.costs) > 1:
+            raise RunFailure(f"gave {reprlib.repr(answer)}, and not a dict of {listed(list(card.costs))}")
+        answer = dict.fromkeys(card.costs, answer)
+    given = {"time": seconds} | answer
+    if missing := [name for name in card.costs if name not in given]:
+        raise RunFailure(f'gave no cost "{missing[0]}" in {reprlib.repr(answer)}')
+    return [_cost(given[name], sign, f'for "{name}"') for name, sign in card.costs.items()]
 
 
 def _subset(answer: Any, instance: Instance) -> list[int]:

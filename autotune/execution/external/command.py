@@ -17,6 +17,7 @@ from autotune.execution.external.overruns import Attempt
 from autotune.execution.external.processes import Child, Overrun, RunFailure
 from autotune.execution.instances import AnyInstance, ListedInstance
 from autotune.problem.instance import Instance
+from autotune.text import listed
 
 
 def _arguments(card: Card, instance: AnyInstance, params: Params, budget: Budget, seed: int) -> list[str]:
@@ -83,6 +84,13 @@ def _printed_answer(card: Card, output: bytearray) -> Answer:
     table, numbers = _table(line), _numbers(line)
     if card.gives_time:
         return Answer(None, numbers[-1] if numbers else table.get("time"))
+    if len(card.costs) > 1 or (card.costs and table):
+        if len(numbers := _numbers(line, len(card.costs))) == len(card.costs):
+            return Answer(dict(zip(card.costs, numbers, strict=True)))
+        if not table:
+            form = f"JSON with the keys {listed(list(card.costs))}, or those numbers in that order"
+            raise RunFailure(f"gave no answer: the last line of its output must be {form}")
+        return Answer(table, None if "time" in card.costs else table.get("time"))
     if card.opaque and numbers:
         return Answer(*numbers)
     if card.gives_cost and "cost" in table:
@@ -93,10 +101,10 @@ def _printed_answer(card: Card, output: bytearray) -> Answer:
     raise RunFailure(f"gave no answer: the last line of its output must be {form}")
 
 
-def _numbers(line: str) -> list[float]:
-    """Those of a line that is one or two numbers."""
+def _numbers(line: str, most: int = 2) -> list[float]:
+    """Those of a line that has only numbers, and at most so many."""
     try:
-        return list(map(float, words)) if len(words := line.split(maxsplit=2)) <= 2 else []
+        return list(map(float, words)) if len(words := line.split(maxsplit=most)) <= most else []
     except ValueError:
         return []
 

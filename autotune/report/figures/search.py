@@ -1,5 +1,6 @@
 """Figures of a study's status: its progress, and what the surrogate makes of the parameters."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from autotune.catalog.space import rounded
-from autotune.report.figures.canvas import BLUE, DEFAULT_LINE, ORANGE, canvas, legend, log_axis, rows, shorter
+from autotune.report.figures.canvas import (
+    BLUE,
+    COLOURS,
+    DEFAULT_LINE,
+    ORANGE,
+    canvas,
+    legend,
+    log_axis,
+    rows,
+    shorter,
+)
 from autotune.tuning.model.effects import Effect, Interaction
+from autotune.tuning.race.front_race import FrontPoint
 
 SCORE = "Score (lower is better)"
 INCUMBENT: dict[str, Any] = {"color": ORANGE, "linestyle": ":", "label": "incumbent"}
@@ -19,6 +31,18 @@ def progress(steps: list[tuple[int, float]]) -> Figure:
     axes.step(*zip(*steps, strict=True), where="post", color=BLUE, label="incumbent")
     axes.axhline(0, label="defaults", **DEFAULT_LINE)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    legend(figure)
+    return figure
+
+
+def front(points: list[FrontPoint], x: str, y: str) -> Figure:
+    """Two of the costs."""
+    figure, axes = canvas(3, xlabel=shorter(f"Mean {x}", 36), ylabel=shorter(f"Mean {y}", 30))
+    for solver, colour in zip(dict.fromkeys(each.solver for each in points), cycle(COLOURS)):
+        own = [(each.costs[x], each.costs[y]) for each in points if each.solver == solver]
+        axes.plot(*zip(*own, strict=True), "o", markersize=4, color=colour, label=shorter(solver, 20))
+    (chosen,) = (each.costs for each in points if each.compromise)
+    axes.plot(chosen[x], chosen[y], "o", markersize=9, fillstyle="none", color="black", label="compromise")
     legend(figure)
     return figure
 

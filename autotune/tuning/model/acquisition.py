@@ -1,6 +1,6 @@
 """Where to look next, in the unit cube: a Latin hypercube at first, and then Thompson sampling."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -25,21 +25,35 @@ def thompson_samples(
     features: np.ndarray,
     rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
-    """The best point of each posterior draw, for an instance with these features. `known` has the best first.
+    """The best point of each posterior draw, for an instance's features. `known` has the best first."""
+    points = candidates(encoder, known[:PARENTS], lambda x: surrogate.expect(with_features(x, features)), rng)
+    taken: list[int] = []
+    for scores in posterior_draws(surrogate, with_features(points, features), rng):
+        scores[taken] = np.inf
+        taken.append(int(scores.argmin()))
+        yield points[taken[-1]]
 
-    The points are mutants of the elites, mutants of the best of those, and a few from anywhere.
-    """
-    mutants = _mutate(encoder, known[:PARENTS], CANDIDATES, rng)
-    promising = np.argsort(surrogate.expect(with_features(mutants, features)))[:PARENTS]
-    climbed = _mutate(encoder, mutants[promising], CANDIDATES // 2, rng)
+
+def candidates(
+    encoder: UnitEncoder,
+    elites: np.ndarray,
+    score: Callable[[np.ndarray], np.ndarray],
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Mutants of the elites, mutants of those of them that `score` lowest, and a few from anywhere."""
+    mutants = _mutate(encoder, elites, CANDIDATES, rng)
+    climbed = _mutate(encoder, mutants[np.argsort(score(mutants))[:PARENTS]], CANDIDATES // 2, rng)
     anywhere = encoder.snap(rng.random((CANDIDATES // 8, len(encoder.axes))))
-    points = np.vstack([mutants[: CANDIDATES // 2], climbed, anywhere])
-    means, covariance = surrogate.predict(with_features(points, features))
-    factor = np.linalg.cholesky(covariance + 1e-6 * np.eye(len(points)))
+    return np.vstack([mutants[: CANDIDATES // 2], climbed, anywhere])
+
+
+def posterior_draws(
+    surrogate: Surrogate, points: np.ndarray, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    means, covariance = surrogate.predict(points)
+    factor = POSTERIOR_INFLATION * np.linalg.cholesky(covariance + 1e-6 * np.eye(len(points)))
     while True:
-        best = np.argmin(means + POSTERIOR_INFLATION * factor @ rng.standard_normal(len(points)))
-        means[best] = np.inf
-        yield points[best]
+        yield means + factor @ rng.standard_normal(len(points))
 
 
 def with_features(points: np.ndarray, features: np.ndarray) -> np.ndarray:

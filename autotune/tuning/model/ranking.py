@@ -48,11 +48,11 @@ class Ranking:
 class Ranker:
     """Gives an arm's ranking. What it keeps between calls only saves time, so a resumed study agrees."""
 
-    def __init__(self, history: History, arm: Arm) -> None:
+    def __init__(self, history: History, arm: Arm, earlier: "Ranker | None" = None) -> None:
+        """It goes on from the `earlier` ranker of an earlier snapshot."""
         self._history, self.arm, self._context = history, arm, history.context
         self._prior = fit(arm.encoder, None, len(self._context.terms))
-        self._fitted = 0, self._prior
-        self._sloped: dict[tuple[int, int], np.ndarray] = {}  # points, by configuration and instance
+        self._fitted: tuple[int, np.ndarray] = earlier._fitted if earlier else (0, self._prior)
         self._inherited, self._inherited_points = _inherited(history, arm)
 
     def ranking(self, thorough: bool = False) -> Ranking:
@@ -69,17 +69,9 @@ class Ranker:
         return Ranking(numbers[rows], means[rows], rates[rows], [points[k] for k in rows], surrogate)
 
     def point(self, configuration: int, instance: int) -> np.ndarray:
-        """Where a configuration's settings lie on an instance."""
-        arm = self.arm
         if configuration < 0:
             return self._inherited_points[~configuration]
-        if configuration not in arm.slopes:
-            return arm.points[configuration]
-        if (key := (configuration, instance)) not in self._sloped:
-            self._sloped[key] = arm.encoder.encode(
-                [arm.settings(configuration, self._history.rows[instance])]
-            )[0]
-        return self._sloped[key]
+        return self._history.point(self.arm, configuration, instance)
 
     def over_instances(self, configuration: int) -> np.ndarray:
         """The surrogate is linear in the features, so for fixed settings their mean is enough."""

@@ -99,8 +99,11 @@ class Surrogate:
 
     def means(self, sets: list[np.ndarray], configurations: np.ndarray) -> np.ndarray:
         """The expected mean score of each configuration over its set of points."""
-        own = (configurations[:, None] == self._observations.configurations) @ self._weights
-        return _averaging(sets) @ self.expect(np.vstack(sets)) + self._nugget * own
+        return _averaging(sets) @ self.expect(np.vstack(sets)) + self.own_effects(configurations)
+
+    def own_effects(self, configurations: np.ndarray) -> np.ndarray:
+        """What their own runs show of each, beyond what is expected of its settings."""
+        return self._nugget * ((configurations[:, None] == self._observations.configurations) @ self._weights)
 
     def covariance(self, sets: list[np.ndarray], configurations: np.ndarray | None = None) -> np.ndarray:
         """The uncertainty about such means."""

@@ -36,6 +36,11 @@ def final_races(arm: Arm) -> list[Race]:
     return list(takewhile(lambda race: race.final, reversed(arm.races)))[::-1]
 
 
+def final_draw(history: History, number: int) -> tuple[int, int]:
+    """The instance and the fresh seed of a round."""
+    return draw(history, 1 + sum(not race.final for arm in history.arms for race in arm.races), number)
+
+
 def next_round(history: History, ranker: Ranker, room: int, share: int, start: list[int]) -> Race:
     """One more instance and seed for the finalists. Those that fall clearly behind drop out.
 
@@ -68,8 +73,7 @@ def next_round(history: History, ranker: Ranker, room: int, share: int, start: l
     ]
     finalists += start
     entrants = [*finalists[:1], *[DEFAULTS] * _defaults_run_on(history, arm, finalists[0]), *finalists]
-    stage = 1 + sum(not race.final for each in history.arms for race in each.races)
-    instance, seed = draw(history, stage, len(rounds))
+    instance, seed = final_draw(history, len(rounds))
     instance = _least_covered(history, arm, entrants, instance)
     seed, entrants = seed_for(history, arm, instance, seed), unrun(arm, instance, entrants)[:room]
     return Race(len(arm.races), True, instance, seed, entrants, ranking.incumbent, history.count)

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from autotune.catalog.space import Forbidden, Params
 from autotune.selection.slopes import Slopes
 from autotune.tuning.model.acquisition import latin_hypercube, thompson_samples, with_features
+from autotune.tuning.model.front import FrontRanker, FrontRanking
 from autotune.tuning.model.ranking import Ranker, Ranking, grown_count
 from autotune.tuning.model.sampler import racing
 from autotune.tuning.model.slope_search import best_slopes
@@ -31,7 +32,12 @@ Configuration = tuple[Params, Slopes | None]
 
 
 def next_race(
-    history: History, ranker: Ranker, trials: Trials, warm: list[WarmStart], starts: list[Params], room: int
+    history: History,
+    ranker: Ranker | FrontRanker,
+    trials: Trials,
+    warm: list[WarmStart],
+    starts: list[Params],
+    room: int,
 ) -> Race:
     """`warm` settings enter the opening races, and each of `starts` the first race that has room for it."""
     arm = ranker.arm
@@ -39,14 +45,20 @@ def next_race(
     size = min(max(MIN_SIZE, arm.count // RUNS_PER_ENTRANT), MAX_SIZE, room)
     rng = np.random.default_rng([history.setup.seed, number, *arm.name.encode()])
     ranking = ranker.ranking() if arm.count else None
-    elites = _elites(ranking, size, [DEFAULTS, *first_start(arm, warm)]) if ranking else [DEFAULTS]
+    if isinstance(ranking, FrontRanking):  # those of its leaders that have run the least
+        runs = np.bincount(arm.runs["configuration"])
+        elites = sorted(ranking.order[:size], key=runs.__getitem__)[: max(1, int(size * ELITE_FRACTION))]
+    else:
+        elites = _elites(ranking, size, [DEFAULTS, *first_start(arm, warm)]) if ranking else [DEFAULTS]
     enqueued = list(trials.enqueued().items())[: max(1, size - 1)]
     places = size - len(enqueued)
     if number < INITIAL_RACES or not ranking:
         elites = list(dict.fromkeys([DEFAULTS, *elites[:1]]))
         added = [(each.params, each.slopes) for each in warm]
     else:
-        added = _controls(arm, rng) + _with_slopes(history, ranker, warm)
+        added = _controls(arm, rng) + (
+            _with_slopes(history, ranker, warm) if isinstance(ranker, Ranker) else []
+        )
     for configuration in added:
         if len(elites) < places and (entrant := arm.number(*configuration)) not in elites:
             elites.append(entrant)
@@ -56,10 +68,12 @@ def next_race(
     entrants = list(dict.fromkeys([*elites[:1], *map(arm.number, untried), *slow, *elites]))[:places]
     trials.tell(racing_on=entrants)
     count = size - len(entrants)
-    if ranking and number >= INITIAL_RACES:
-        points = _challengers(history, ranker, ranking, instance, rng)
-    else:
+    if not ranking or number < INITIAL_RACES:
         points = latin_hypercube(arm.encoder, count, rng)
+    elif isinstance(ranking, FrontRanking):
+        points = ranking.challengers(arm, rng)
+    else:
+        points = _challengers(history, arm, ranking, instance, rng)
     with racing(trials.sampler, arm.encoder, points, rng):
         entrants += [trials.ask(params, id_) for id_, params in enqueued]
         entrants += [trials.ask() for _ in range(count - len(enqueued)) if arm.space.parameters]
@@ -75,16 +89,16 @@ def first_start(arm: Arm, warm: list[WarmStart]) -> list[int]:
 
 
 def _challengers(
-    history: History, ranker: Ranker, ranking: Ranking, instance: int, rng: np.random.Generator
+    history: History, arm: Arm, ranking: Ranking, instance: int, rng: np.random.Generator
 ) -> Iterator[np.ndarray]:
     """They are drawn for the race's own instance, around the settings that promise most there."""
     features = history.context.values[instance]
-    known = np.array([ranker.point(each, instance) for each in ranking.order.tolist()])
+    known = np.array([history.point(arm, each, instance) for each in ranking.order.tolist()])
     if features.size:
         known = known[
             np.lexsort((ranking.surrogate.expect(with_features(known, features)), ranking.failure_rates))
         ]
-    yield from thompson_samples(ranker.arm.encoder, ranking.surrogate, known, features, rng)
+    yield from thompson_samples(arm.encoder, ranking.surrogate, known, features, rng)
 
 
 def _controls(arm: Arm, rng: np.random.Generator) -> list[Configuration]:
@@ -105,7 +119,7 @@ def _with_slopes(history: History, ranker: Ranker, warm: list[WarmStart]) -> lis
     # A start's slopes may know what these runs cannot show, so every other proposal is a change of those.
     given = [each for each in first_start(arm, warm) if each in arm.slopes and len(arm.slopes) % 2]
     origin = given[0] if given else ranking.incumbent
-    start = np.array([ranker.point(origin, instance) for instance in context.sample])
+    start = np.array([history.point(arm, origin, instance) for instance in context.sample])
     with suppress(Forbidden):
         if found := best_slopes(
             arm.encoder, ranking.surrogate, context, start, arm.slopes[origin] if given else None
@@ -192,7 +206,7 @@ def exhausted(history: History, arm: Arm) -> bool:
 
 def next_arm(history: History, arms: list[Arm], equal: bool) -> Arm:
     """Of `arms`, the one furthest behind its share. Solvers share by their promise."""
-    shares = np.ones(len(arms)) if equal else _shares(history, arms)
+    shares = np.ones(len(arms)) if equal or history.setup.has_front else _shares(history, arms)
     return arms[int(np.argmin([arm.planned for arm in arms] / shares))]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from autotune.tuning.model.front import FrontRanker
 from autotune.tuning.model.progress import levelled_off, searched
 from autotune.tuning.model.ranking import Ranker
 from autotune.tuning.study.history import History
@@ -15,7 +16,7 @@ class Stopping:
     patience: int | None = None  # runs of the whole study
     callback: Callable[[History], object] | None = None
 
-    def due(self, history: History, rankers: Iterable[Ranker]) -> bool:
+    def due(self, history: History, rankers: Iterable[Ranker | FrontRanker]) -> bool:
         """A callback's answer counts only if it is True, since a lambda returns whatever it called."""
         answer = self.callback and self.callback(history)
         if isinstance(answer, bool | np.bool_) and answer:
@@ -23,7 +24,10 @@ class Stopping:
         if self.patience is None:
             return False
         since = searched_runs(history) - self.patience
-        return since >= 0 and all(levelled_off(history, ranker, since) for ranker in rankers)
+        return since >= 0 and all(
+            levelled_off(history, x, since) if isinstance(x, Ranker) else x.levelled_off(since)
+            for x in rankers
+        )
 
 
 NEVER = Stopping()

@@ -21,6 +21,7 @@ import numpy as np
 import optuna
 from optuna.samplers import BaseSampler
 from optuna.storages import RDBStorage
+from optuna.study import StudyDirection
 from optuna.trial import TrialState
 
 from autotune.catalog.space import Forbidden, Parameter, Params
@@ -43,11 +44,19 @@ class Trials:
         self, history: History, arm: Arm, storage: RDBStorage, db: sqlite3.Connection, sampler: BaseSampler
     ) -> None:
         self.sampler, self._history, self._arm, self._storage, self._db = sampler, history, arm, storage, db
-        stored = optuna.create_study(storage=storage, study_name=arm.name, load_if_exists=True)
-        if stored.directions != [optuna.study.StudyDirection.MINIMIZE]:
-            raise InputError(f'The Optuna study "{arm.name}" does not minimise. Tune into a new folder.')
+        signs = history.setup.costs.values() if history.setup.has_front else [1]
+        self._directions = [
+            StudyDirection.MINIMIZE if sign > 0 else StudyDirection.MAXIMIZE for sign in signs
+        ]
+        stored = optuna.create_study(
+            storage=storage, study_name=arm.name, directions=self._directions, load_if_exists=True
+        )
+        if stored.directions != self._directions:
+            raise InputError(f'The Optuna study "{arm.name}" has other directions. Tune into a new folder.')
+        if history.setup.has_front:
+            stored.set_user_attr("costs", list(history.setup.costs))
         self._id = storage.get_study_id_from_name(arm.name)
-        self._study = optuna.create_study(study_name=arm.name, sampler=sampler)
+        self._study = self._in_memory()
         self._open: dict[int, list[optuna.Trial]] = {}  # by configuration
         self._taken: dict[optuna.Trial, int] = {}  # an open trial → the id of the enqueued one that it runs
         self._told: Counter[int] = Counter()  # runs, by configuration
@@ -57,6 +66,11 @@ class Trials:
                 self._told[number] += trial.user_attrs["runs"]
                 if "autotune:configuration" not in trial.system_attrs:  # format 1's, valued on another scale
                     self._study.add_trial(trial)
+
+    def _in_memory(self) -> optuna.Study:
+        return optuna.create_study(
+            study_name=self._arm.name, sampler=self.sampler, directions=self._directions
+        )
 
     @uninterrupted()
     def enqueued(self) -> dict[int, Params]:
@@ -84,7 +98,7 @@ class Trials:
             and len(self._study.get_trials(False)) > MAX_IN_MEMORY
         ):
             # Ours learns from the single runs, so the earlier trials need not stay in memory.
-            self._study = optuna.create_study(study_name=self._arm.name, sampler=self.sampler)
+            self._study = self._in_memory()
         trial, params = self._allowed_trial(fixed)
         number = self._arm.number(self._arm.space.check(params, type(self.sampler).__name__))
         self._open.setdefault(number, []).append(trial)
@@ -128,9 +142,7 @@ class Trials:
         arm, runs = self._arm, self._arm.runs
         if not arm.count:
             return
-        scores, failure_rates = self._history.adjusted_scores(arm), arm.failure_rates()
-        defaults = scores[(runs["configuration"] == DEFAULTS) & ~runs["failed"]]
-        scores -= defaults.mean() if len(defaults) else 0
+        values, failure_rates = self._values(), arm.failure_rates()
         told = np.bincount(list(self._told), list(self._told.values()), len(arm.configurations)).astype(int)
         untold = np.flatnonzero(np.bincount(runs["configuration"], minlength=len(told)) > told).tolist()
         unfinished = {number for _, number in arm.waiting if number in self._open}
@@ -143,13 +155,23 @@ class Trials:
             elif runs["capped"][rows[-1]]:
                 self._finish(number, len(rows), TrialState.PRUNED)
             else:
-                self._finish(number, len(rows), TrialState.COMPLETE, float(scores[passed].mean()))
+                self._finish(number, len(rows), TrialState.COMPLETE, values[passed].mean(axis=0).tolist())
+
+    def _values(self) -> np.ndarray:
+        """For each run: its score less the defaults', or else its several costs, on an average instance."""
+        history, arm = self._history, self._arm
+        if history.setup.has_front:
+            views = [(history.of_cost(name), sign) for name, sign in history.setup.costs.items()]
+            return np.column_stack([sign * view.adjusted_scores(view.arm(arm.name)) for view, sign in views])
+        scores = history.adjusted_scores(arm)
+        defaults = scores[(arm.runs["configuration"] == DEFAULTS) & ~arm.runs["failed"]]
+        return (scores - (defaults.mean() if len(defaults) else 0))[:, None]
 
     @uninterrupted()
     def mark_winner(self, params: Params) -> None:
         self._storage.set_study_user_attr(self._id, "winner", params)
 
-    def _finish(self, number: int, runs: int, state: TrialState, value: float | None = None) -> None:
+    def _finish(self, number: int, runs: int, state: TrialState, values: list[float] | None = None) -> None:
         if slopes := self._arm.slopes.get(number):
             self._open[number] = [self._allowed_trial(self._arm.configurations[number])[0]]
             self._open[number][0].set_user_attr("slopes", json.loads(to_json(slopes)))
@@ -159,7 +181,7 @@ class Trials:
         trials = sorted(self._open.pop(number), key=lambda trial: trial not in self._taken)
         for trial in trials:
             trial.set_user_attr("runs", runs if trial is trials[0] else 0)
-            _tell(trial, value, state)
+            _tell(trial, values, state)
             if trial is trials[0] or trial in self._taken:
                 told = copy(trial.study.get_trials(deepcopy=False)[trial.number])
                 told.params = dict(self._arm.configurations[number])  # as rounded to their digits
@@ -167,9 +189,9 @@ class Trials:
         self._told[number] += runs
 
 
-def _tell(trial: optuna.Trial, value: float | None, state: TrialState) -> None:
+def _tell(trial: optuna.Trial, values: list[float] | None, state: TrialState) -> None:
     try:
-        trial.study.tell(trial, value, state)
+        trial.study.tell(trial, values, state)
     except RuntimeError as error:  # a sampler that has covered its grid stops a loop that we lack
         if "Study.stop" not in str(error):
             raise

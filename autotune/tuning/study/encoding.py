@@ -97,7 +97,7 @@ class UnitEncoder:
         numeric: Callable[..., np.ndarray],
         height: float = CHOICE_HEIGHT,
     ) -> np.ndarray:
-        """A choice has a column for each value. `numeric` gets the places, and each column's number in its axis."""
+        """A choice has a column for each value. `numeric` gets places, and the columns' numbers."""
         numbers, choice = np.arange(len(owners)) - np.searchsorted(owners, owners), self.choices[owners]
         taken = np.clip(np.rint(points * self._sizes - 0.5), 0, self._sizes - 1)
         columns = np.empty((len(points), len(owners)))

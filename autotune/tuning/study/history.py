@@ -70,6 +70,7 @@ class Arm:
     races: list[Race] = field(default_factory=list)
     waiting: dict[tuple[int, int], None] = field(default_factory=dict)  # (race, configuration), in order
     count: int = 0
+    costs: list[list[float]] = field(default_factory=list)  # of each run, where they are named
     _numbers: dict[bytes, int] = field(default_factory=dict)
     _rows: np.ndarray = field(default_factory=lambda: np.zeros(64, ROW))
     _points: np.ndarray | None = None
@@ -163,6 +164,7 @@ class History:
         self.rows = [setup.row(*each) for each in self.instances]
         self.references = np.full(len(self.instances), -np.inf)  # the best value seen on each instance
         self.random_values = np.array([setup.random_values[place] for place, _ in self.instances])
+        self._sloped: dict[tuple[str, int, int], np.ndarray] = {}
         self.seconds = 0.0  # of all runs. A failed one counts as an average one, since it tells none
 
     @cached_property
@@ -173,7 +175,7 @@ class History:
         names = [name for name in BUDGETS if len({getattr(each, name) for each in setup.budgets}) > 1]
         if not own and setup.train[0].n is not None:
             names += [*SIZES, *TRAITS] if setup.traits else SIZES
-        varies = any(arm.space.parameters for arm in self.arms)
+        varies = any(arm.space.parameters for arm in self.arms) and not setup.has_front
         return Context.of(self.rows, [x for x in names if x not in own and varies], own if varies else [])
 
     @property
@@ -198,6 +200,26 @@ class History:
         ]
         return still
 
+    def of_cost(self, name: str) -> History:
+        """A snapshot, as if the study had only one of its costs."""
+        view, column = self.snapshot(), list(self.setup.costs).index(name)
+        view.setup, view.context = replace(self.setup, costs={name: self.setup.costs[name]}), self.context
+        for arm, whole in zip(view.arms, self.arms, strict=True):
+            arm._rows, arm.encoder = arm.runs.copy(), whole.encoder
+            arm._rows["values"] = -np.array([each[column] for each in arm.costs[: arm.count]])[:, None]
+        return view
+
+    def point(self, arm: Arm, configuration: int, instance: int) -> np.ndarray:
+        """Where a configuration's settings lie on an instance."""
+        if configuration not in arm.slopes:
+            return arm.points[configuration]
+        if (key := (arm.name, configuration, instance)) not in self._sloped:
+            self._sloped[key] = arm.encoder.encode([arm.settings(configuration, self.rows[instance])])[0]
+        return self._sloped[key]
+
+    def arm(self, name: str) -> Arm:
+        return next(arm for arm in self.arms if arm.name == name)
+
     def budget(self, instance: int) -> Budget:
         return self.instances[instance][1]
 
@@ -207,6 +229,7 @@ class History:
             values = checkpoints(outcome.trace, self.budget(instance), arm.solver.traced)
             self.references[instance] = max(self.references[instance], values[-1])
         self.seconds += max(outcome.seconds if outcome else self.mean_seconds, LEAST_SECONDS)
+        arm.costs.append(outcome.costs if outcome else [np.inf] * len(self.setup.costs))
         arm.add_row(race, configuration, run, values)
 
     def scores(self, *arms: Arm) -> list[np.ndarray]:

@@ -19,7 +19,9 @@ def inheriting(history: History, earlier: History) -> Setup:
     A solver whose space is the same gets none: such a study is begun anew because those runs no longer hold.
     """
     setup, inherited = history.setup, {}
-    if (setup.objective, setup.score) != (earlier.setup.objective, earlier.setup.score):
+    if setup.has_front or any(
+        getattr(setup, x) != getattr(earlier.setup, x) for x in ("objective", "score", "costs")
+    ):
         return setup
     olds = {arm.name: arm for arm in earlier.arms}
     for arm in history.arms:

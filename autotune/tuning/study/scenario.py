@@ -10,7 +10,7 @@ from autotune.algorithms.run.budget import Budget, budget_grid
 from autotune.algorithms.run.options import SearchOptions
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
-from autotune.catalog.outputs import OUTPUTS
+from autotune.catalog.outputs import OUTPUTS, described
 from autotune.catalog.space import Params
 from autotune.errors import InputError, whole_number
 from autotune.execution.external.limits import untimed
@@ -148,12 +148,14 @@ def _cards(solvers: Any) -> list[Card]:
     if not cards:
         raise InputError("The list of solvers is empty. Name one; `autotune solvers` lists them.")
     first, *others = cards.values()
-    if other := next(
-        (each for each in others if each.objectives == first.objectives and each.score != first.score), None
-    ):
-        raise InputError(
-            f"{first.name} is scored by {first.score}, and {other.name} by {other.score}. Choose one."
-        )
+    for other in (each for each in others if each.objectives == first.objectives):
+        if list(other.costs.items()) != list(first.costs.items()):
+            given = f"{first.name} has {described(first.costs)}, and {other.name} {described(other.costs)}"
+            raise InputError(f"{given}. Give both the same costs, in the same order.")
+        if other.score != first.score:
+            raise InputError(
+                f"{first.name} is scored by {first.score}, and {other.name} by {other.score}. Choose one."
+            )
     return list(cards.values())
 
 

@@ -12,6 +12,7 @@ from autotune.algorithms.run.options import NO_OPTIONS
 from autotune.catalog.card import Card
 from autotune.catalog.command import setting_arguments
 from autotune.catalog.lookup import built_in_names
+from autotune.catalog.outputs import described
 from autotune.catalog.space import Params, behaviour
 from autotune.errors import InputError
 from autotune.execution.external.fingerprint import fingerprint
@@ -81,6 +82,7 @@ class Setup:
     test: list[dict[str, Any]]  # as InstanceSource.store writes them
     reading: dict[str, Any] = field(default_factory=dict)
     score: str = ""  # as in the cards
+    costs: dict[str, int] = field(default_factory=dict)  # likewise
     timed: bool = True  # or else no budget was given, and a solver may take as long as it needs
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
     budget_places: list[int] = field(default_factory=list)  # where each instance has one budget of its own
@@ -105,6 +107,10 @@ class Setup:
     def feature_names(self) -> list[str]:
         """The user's own."""
         return list(next(iter(self.features.values()), {}))
+
+    @property
+    def has_front(self) -> bool:
+        return len(self.costs) > 1
 
     @property
     def minimises_mean_time(self) -> bool:
@@ -133,6 +139,7 @@ class Setup:
             test,
             scenario.reading,
             score,
+            scenario.cards[0].costs,
             scenario.timed,
             scenario.features,
             scenario.budget_places,
@@ -144,6 +151,8 @@ class Setup:
         for name in ("objective", "seed"):
             if getattr(self, name) != getattr(old, name):
                 yield f"the {name} was {getattr(old, name)} and is now {getattr(self, name)}"
+        if list(self.costs.items()) != list(old.costs.items()):
+            yield f"it had {described(old.costs)} and now has {described(self.costs)}"
         if self.budgets != old.budgets:
             yield f"the budget was {_budgets(old)} and is now {_budgets(self)}"
         yield from _instance_changes(old.train, self.train)
