@@ -12,7 +12,7 @@ from autotune.selection.candidate import Candidate
 from autotune.selection.features import middle_of, ranges_in
 from autotune.text import counted
 from autotune.tuning.model.ranking import Ranker
-from autotune.tuning.race.final import FINALISTS, final_races, paired_runs
+from autotune.tuning.race.final import FINALISTS, finalists_of, paired_runs
 from autotune.tuning.race.front_race import FrontPoint
 from autotune.tuning.results import unreached
 from autotune.tuning.study.history import DEFAULTS, Arm, History
@@ -137,7 +137,7 @@ def _elites(history: History, arm: Arm, winner: int) -> list[int]:
     if history.setup.has_front:
         return [winner]
     ranking = Ranker(history, arm).ranking()
-    finalists = {each for race in final_races(arm) for each in race.entrants} - {DEFAULTS}
+    finalists = finalists_of(arm) - {DEFAULTS}
     order = sorted(ranking.order[ranking.failure_rates == 0].tolist(), key=lambda each: each not in finalists)
     return list(dict.fromkeys([winner, *order]))[:FINALISTS]
 
@@ -163,7 +163,7 @@ def front_rows(points: list[FrontPoint]) -> list[list[str]]:
 
 
 def final_lead(history: History, arm: Arm, winner: int) -> Lead | None:
-    return _lead(history, arm, paired_runs(arm).get(winner, np.zeros((0, 2), int)), final=True)
+    return _lead(history, arm, paired_runs(arm, winner, DEFAULTS), final=True)
 
 
 def search_lead(history: History, arm: Arm, incumbent: int) -> Lead | None:

@@ -27,6 +27,20 @@ def path(tmp_path_factory):
     return out / "status.html"
 
 
+def test_a_browser_draws_the_front_of_each_pair_of_costs(visit, tmp_path):
+    def run(instance, params, **budget):
+        return {"<b>$x$": params["x"], "gain": params["x"] ** 0.5}
+
+    costs, space = {MARKUP: "minimize", "gain": "maximize", "time": "minimize"}, {"x": SPACE[MARKUP]}
+    solver = autotune.Solver(run, costs=costs, space=space)
+    autotune.tune([1, 2], solvers=solver, runs=50, out=tmp_path, progress=False)
+    CliRunner().invoke(app, ["status", str(tmp_path)], catch_exceptions=False)
+    page, kinds = visit(tmp_path / "status.html", 360)
+    assert page.locator("figcaption[id^=front]").count() == 3 and {"effect", "importance"} < kinds
+    assert page.locator("tbody tr").count() == len(autotune.load_study(tmp_path).front) > 1
+    assert page.locator("h2").all_text_contents()[1:] == [f"run, for {name}" for name in costs]
+
+
 @pytest.mark.parametrize("width", [1280, 360])
 def test_a_browser_draws_each_effect_and_the_interaction(visit, path, width):
     page, kinds = visit(path, width)

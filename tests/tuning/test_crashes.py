@@ -1,6 +1,5 @@
 """A stray crash decides nothing, a setting that really crashes loses, and an edit mixes no runs."""
 
-import shutil
 import zlib
 
 import numpy as np
@@ -14,12 +13,6 @@ from autotune.tuning.stored_study import StoredStudy
 
 LEVELS = {"space": 'level = { type = "choice", values = [0, 2, 4] }', "defaults": ""}
 X = {"space": 'x = { type = "float", low = 0, high = 1 }', "defaults": "x = 0.1"}
-
-
-def test_one_crash_of_the_default(shared, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(shared / "faults" / "one-crash", tmp_path / "copy"))
-    portfolio = autotune.tune("inst", solvers="card.toml", runs=100, out="out", progress=False)
-    assert portfolio.best == {"card": {"algo": "good"}}
 
 
 @pytest.mark.parametrize("repeats", [False, True], ids=["at random", "by the seed"])

@@ -15,7 +15,7 @@ POSTERIOR_INFLATION = 1.7  # widens the posterior, which is too sure of itself a
 
 def latin_hypercube(encoder: UnitEncoder, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
     strata = rng.permuted(np.tile(np.arange(count), (len(encoder.axes), 1)), axis=1).T
-    yield from (strata + rng.random(strata.shape)) / count
+    yield from encoder.unstretch((strata + rng.random(strata.shape)) / count)
 
 
 def thompson_samples(
@@ -67,4 +67,5 @@ def _mutate(encoder: UnitEncoder, parents: np.ndarray, count: int, rng: np.rando
     moved[np.arange(count), rng.integers(shape[1], size=count)] = True
     steps = np.exp(rng.uniform(np.log(STEPS[0]), np.log(STEPS[1]), (count, 1))) * rng.standard_normal(shape)
     redrawn = encoder.choices | (rng.random(shape) < 0.15)
-    return encoder.snap(np.where(moved, np.where(redrawn, rng.random(shape), points + steps), points))
+    changed = encoder.unstretch(np.where(redrawn, rng.random(shape), encoder.stretch(points) + steps))
+    return encoder.snap(np.where(moved, changed, points))

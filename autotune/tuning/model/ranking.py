@@ -7,9 +7,10 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
 from autotune.tuning.model.running_time import observe_times
+from autotune.tuning.model.scaling import standardised, warped
 from autotune.tuning.model.surrogate import Observations, Surrogate, fit
 from autotune.tuning.study.failures import failure_rates
-from autotune.tuning.study.history import DEFAULTS, ROW, Arm, History, group_means, ranks_within
+from autotune.tuning.study.history import DEFAULTS, ROW, Arm, History, ranks_within
 
 MAX_MODELLED = 200  # the most configurations in the surrogate, which keeps a race's cost flat
 MODELLED_RUNS = (400, 900)  # where it sees features, it holds a quarter of the runs, within these limits,
@@ -91,7 +92,10 @@ class Ranker:
         runs = runs[blamed | ~runs["failed"]]
         own, always = len(runs), [DEFAULTS, arm.races[runs["race"].max()].incumbent]
         runs, scores = self._scored(runs, self._inherited[: len(self._inherited) * (count < OWN_ENOUGH)])
-        standard = standardised(scores, runs["instance"])
+        if setup.minimises_mean_cost:
+            standard = warped(scores, runs["instance"], np.maximum(runs["race"], 0), self._history.of_a_front)
+        else:
+            standard = standardised(scores, runs["instance"])
         kept, configurations = np.ones(len(runs), bool), runs["configuration"][:own]
         if context.terms:
             kept[:own] = _whole_races(runs[:own], always, int(size * np.clip(count // 4, *MODELLED_RUNS)))
@@ -147,18 +151,6 @@ def grown_count(runs: int, first: int, growth: float) -> int:
     while following <= runs:
         count, following = following, int(following * growth)
     return count
-
-
-def standardised(scores: np.ndarray, instances: np.ndarray) -> np.ndarray:
-    """Scores on a standard scale, with the very bad ones drawn in: how bad they are is of no interest."""
-    middle = abs(ranks_within(scores, instances) - 0.5)
-    nearest = np.full(instances.max() + 1, np.inf)
-    np.minimum.at(nearest, instances, middle)
-    central = middle <= nearest[instances] + 1e-9
-    excess = scores - group_means(scores[central], instances[central])[instances]
-    excess /= max(1.5 * float(np.median(abs(excess))), 0.3 * float(excess.std()), 1e-9)
-    tempered = np.where(excess > 1, 1 + np.log(np.maximum(excess, 1)), excess)
-    return tempered / max(float(tempered.std()), 1e-3)
 
 
 def _risk(scores: np.ndarray, places: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -20,7 +20,8 @@ from autotune.catalog.space import Forbidden, Params, Space
 from autotune.errors import InputError, suggest
 from autotune.tuning.model.acquisition import CANDIDATES, thompson_samples
 from autotune.tuning.model.distributions import from_internal, to_distribution, to_parameter
-from autotune.tuning.model.ranking import modelled, standardised
+from autotune.tuning.model.ranking import modelled
+from autotune.tuning.model.scaling import standardised
 from autotune.tuning.model.surrogate import Observations, Surrogate, fit
 from autotune.tuning.study.encoding import UnitEncoder
 

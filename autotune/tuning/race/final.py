@@ -21,14 +21,41 @@ from autotune.tuning.study.history import DEFAULTS, Arm, History, Race
 FINALISTS = 3
 SMALL_FINAL = 120  # runs
 CONFIDENCE = 0.98  # the probability with which a winner must beat the defaults
-CONFIDENCE_WITH_SIGNAL = (
-    0.7  # what is enough for a finalist that is ahead on fresh seeds, where parameters plainly matter
-)
+CONFIDENCE_WITH_SIGNAL = 0.7  # enough for one that is ahead on fresh seeds, where parameters plainly matter
+FRESH_CONFIDENCE = 0.975  # with which the fresh seeds alone must show that
 SLOPES_CONFIDENCE = 0.9  # with which slopes must beat the best fixed settings, on fresh seeds alone
 START_CONFIDENCE = 0.8  # and with which any must beat a warm start
+MEAN_CONFIDENCE = 0.8  # and with which a finalist's mean cost overtakes that of the surrogate's choice
 SURE = 0.995  # where the surrogate is so sure that they do, less is enough
 MIN_SIGNAL = 5.0  # noise alone stays below this
-MIN_DEFAULTS_ROUNDS = 4  # of running time, after which defaults that lost them all leave
+OUTSIZED = 4.0  # times the usual spread of costs on an instance
+MIN_ROUNDS = 4  # before which the fresh seeds put no entrant out
+
+
+class Fresh:
+    """Who beats whom on the fresh seeds."""
+
+    def __init__(self, arm: Arm, losses: np.ndarray) -> None:
+        self._arm, self._losses = arm, losses
+
+    def lead(self, one: int, other: int) -> np.ndarray:
+        """By how much one was ahead, in each round that both ran."""
+        return np.diff(self._losses[paired_runs(self._arm, one, other)]).ravel()
+
+    def beats(self, one: int, other: int, confidence: float | None = None, rounds: int = 2) -> bool:
+        """On the mean; or with a `confidence`, by a one-sided paired t-test on at least so many rounds."""
+        count = len(lead := self.lead(one, other))
+        if confidence is None:
+            return bool(lead.sum() > 0)
+        return count >= rounds and lead.mean() * count**0.5 > stdtrit(count - 1, confidence) * lead.std(
+            ddof=1
+        )
+
+    def undecided(self, one: int, leader: int) -> bool:
+        """Whether one is not shown to be behind. Runs that all tie show nothing better."""
+        if len(lead := self.lead(one, leader)) < MIN_ROUNDS:
+            return len(lead) > 0
+        return bool(lead.any()) and not self.beats(leader, one, CONFIDENCE_WITH_SIGNAL)
 
 
 def final_races(arm: Arm) -> list[Race]:
@@ -47,16 +74,16 @@ def next_round(history: History, ranker: Ranker, room: int, share: int, start: l
     The round has `room` runs at most, and the arm's whole final race about `share`. A warm study's
     `start` runs on like the defaults, since the winner must beat it too.
     """
-    arm = ranker.arm
-    rounds = final_races(arm)
+    arm, setup = ranker.arm, history.setup
+    rounds, fresh = final_races(arm), Fresh(arm, history.losses(arm)[0])
     ranking = ranker.ranking(thorough=not rounds)
     reliable = ranking.order[ranking.failure_rates <= ranking.failure_rates[0]].tolist()
     if rounds:
         places = np.flatnonzero(np.isin(ranking.order, rounds[-1].entrants))
         alive = ranking.order[places[ranking.chances(places, places[0]) > MIN_WIN_PROBABILITY]].tolist()
-        if history.setup.objective not in OUTPUTS:  # one run of a solver for those says little
-            ahead = leads(arm, history.losses(arm)[0], int(ranking.order[places[0]]))
-            alive += [k for k in rounds[-1].entrants if k != DEFAULTS and k in ahead and _undecided(ahead[k])]
+        if setup.objective not in OUTPUTS or setup.minimises_mean_cost:  # the surrogate alone does not decide
+            leader = int(ranking.order[places[0]])
+            alive += [k for k in rounds[-1].entrants if k != DEFAULTS and fresh.undecided(k, leader)]
         finalists = [each for each in alive if each in reliable] or reliable[:1]
         others = [each for each in reliable if each in rounds[-1].entrants]
     else:
@@ -68,11 +95,11 @@ def next_round(history: History, ranker: Ranker, room: int, share: int, start: l
         others = reliable
     if any(each in arm.slopes for each in finalists):  # they are judged against the best fixed settings
         finalists += [each for each in others if each not in arm.slopes][:1]
-    start = [
-        each for each in start if not arm.failure_rates()[each] and _runs_on(history, arm, each, finalists[0])
+    leader = finalists[0]
+    finalists += [
+        x for x in start if not (arm.failure_rates()[x] or fresh.beats(leader, x, SURE, MIN_ROUNDS))
     ]
-    finalists += start
-    entrants = [*finalists[:1], *[DEFAULTS] * _defaults_run_on(history, arm, finalists[0]), *finalists]
+    entrants = [leader, *[DEFAULTS] * _defaults_run_on(history, arm, leader), *finalists]
     instance, seed = final_draw(history, len(rounds))
     instance = _least_covered(history, arm, entrants, instance)
     seed, entrants = seed_for(history, arm, instance, seed), unrun(arm, instance, entrants)[:room]
@@ -85,30 +112,18 @@ def _sloped_rival(arm: Arm, ranking: Ranking, reliable: list[int]) -> list[int]:
     return ranking.order[places[ranking.chances(places, 0) > MIN_DEFAULTS_PROBABILITY]].tolist()
 
 
-def _undecided(lead: np.ndarray) -> bool:
-    """Whether the fresh seeds do not show a finalist to be behind. Runs that all tie show nothing better."""
-    if len(lead) < MIN_DEFAULTS_ROUNDS:
-        return True
-    return bool(lead.any()) and not _significant(-lead, CONFIDENCE_WITH_SIGNAL)
-
-
-def _runs_on(history: History, arm: Arm, start: int, leader: int) -> bool:
-    lead = leads(arm, history.losses(arm)[0], start).get(leader, np.zeros(0))
-    return not (len(lead) >= MIN_DEFAULTS_ROUNDS and _significant(lead, SURE))
-
-
 def _defaults_run_on(history: History, arm: Arm, leader: int) -> bool:
     """Slow defaults would take most of the time that the finalists need to be told apart."""
     if history.setup.objective != "time":
         return True
-    lead = leads(arm, history.scores(arm)[0]).get(leader, np.zeros(0))
-    return not (len(lead) >= MIN_DEFAULTS_ROUNDS and lead.min() > np.log(2))
+    lead = Fresh(arm, history.scores(arm)[0]).lead(leader, DEFAULTS)
+    return not (len(lead) >= MIN_ROUNDS and lead.min() > np.log(2))
 
 
 def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) -> int:
     """The drawn instance, unless the finalists have never run on some other: above all, on its size.
 
-    One instance that decides the mean running time comes first.
+    One instance that decides a mean time or cost comes first.
     """
     train, count = history.setup.train, len(history.instances)
     sizes = [(train[place].n, train[place].m, budget) for place, budget in history.instances]
@@ -117,6 +132,7 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
 
     timed = history.setup.minimises_mean_time
     decisive = decisive_instances(arm) + decisive_instances(arm, [DEFAULTS]) if timed else []
+    decisive += _outsized(arm) if history.setup.minimises_mean_cost else []
     undecided = not any(race.instance in decisive for race in final_races(arm))
 
     def novelty(instance: int) -> list[bool]:
@@ -130,34 +146,43 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
     return max(sorted(range(count), key=lambda each: (each - drawn) % count), key=novelty)
 
 
+def _outsized(arm: Arm) -> list[int]:
+    """The instances on which costs differ far more than on most others."""
+    runs = arm.runs[~arm.runs["failed"]]
+    spreads = {
+        k: runs["values"][runs["instance"] == k, -1].std() for k in np.unique(runs["instance"]).tolist()
+    }
+    usual = np.median(list(spreads.values()) or [0])
+    return [k for k, spread in spreads.items() if spread > max(OUTSIZED * usual, sum(spreads.values()) / 3)]
+
+
 def winner(history: History, arm: Arm, ranking: Ranking, start: Sequence[int] = ()) -> int:
-    """A warm study's `start` stays if it beats the defaults, unless the fresh seeds put another ahead."""
+    """The best fixed settings, unless some with slopes or a lower mean cost beat them on the fresh seeds.
+
+    A warm study's `start` stays if it beats the defaults, unless the fresh seeds put that winner ahead.
+    """
     if arm.solver.deterministic and (best := _best_on_all(history, arm)) is not None:
         return best
-    best, losses = _found(history, arm, ranking), history.losses(arm)[0]
-    for each in (k for k in start if k != best and not arm.failure_rates()[k]):
-        own, other = leads(arm, losses).get(each), leads(arm, losses, each).get(best)
-        if own is not None and other is not None and own.mean() > 0:
-            worthy = best != DEFAULTS or _significant(own, CONFIDENCE_WITH_SIGNAL)
-            if worthy and not _significant(other, START_CONFIDENCE):
-                return each
+    fresh, rates = Fresh(arm, history.losses(arm)[0]), arm.failure_rates()
+    fixed, order = _fixed_winner(arm, fresh, ranking), ranking.order.tolist()
+    rivals = [k for k in order if k in finalists_of(arm) and rates[k] <= rates[fixed]]
+
+    def needed(rival: int) -> float:
+        chance = fixed in order and ranking.chances(np.array([order.index(rival)]), order.index(fixed))[0]
+        return CONFIDENCE_WITH_SIGNAL if chance > SURE else SLOPES_CONFIDENCE
+
+    best = next((k for k in rivals if k in arm.slopes and fresh.beats(k, fixed, needed(k))), fixed)
+    if history.setup.minimises_mean_cost and best != DEFAULTS:
+        for each in (k for k in rivals if k not in arm.slopes):
+            best = each if fresh.beats(each, best, MEAN_CONFIDENCE) else best
+    for each in (k for k in start if not rates[k] and len(fresh.lead(best, k))):
+        worthy = fresh.beats(each, DEFAULTS, CONFIDENCE_WITH_SIGNAL if best == DEFAULTS else None)
+        if worthy and not fresh.beats(best, each, START_CONFIDENCE):
+            return each
     return best
 
 
-def _found(history: History, arm: Arm, ranking: Ranking) -> int:
-    """The best fixed settings, unless some with slopes beat them on the fresh seeds."""
-    fixed = _fixed_winner(history, arm, ranking)
-    ahead, rates = leads(arm, history.losses(arm)[0], fixed), arm.failure_rates()
-    order = ranking.order.tolist()
-    for place, each in enumerate(order):
-        if each in arm.slopes and each in ahead and rates[each] <= rates[fixed]:
-            sure = fixed in order and ranking.chances(np.array([place]), order.index(fixed))[0] > SURE
-            if _significant(ahead[each], CONFIDENCE_WITH_SIGNAL if sure else SLOPES_CONFIDENCE):
-                return each
-    return fixed
-
-
-def _fixed_winner(history: History, arm: Arm, ranking: Ranking) -> int:
+def _fixed_winner(arm: Arm, fresh: Fresh, ranking: Ranking) -> int:
     """The best configuration without slopes that beats the defaults, or else those.
 
     A finalist must be ahead of them on the fresh seeds, and that must be no accident: by all the runs,
@@ -167,46 +192,40 @@ def _fixed_winner(history: History, arm: Arm, ranking: Ranking) -> int:
     fixed = [place for place, each in enumerate(order) if each not in arm.slopes]
     if DEFAULTS not in order:
         return order[fixed[0]] if fixed else DEFAULTS
-    defaults = order.index(DEFAULTS)
-    ahead = leads(arm, history.losses(arm)[0])
-    enough = CONFIDENCE_WITH_SIGNAL if ranking.surrogate.signal() > MIN_SIGNAL else CONFIDENCE
-    places = np.array([k for k in fixed if k < defaults and (order[k] in ahead or not ahead)], int)
+    defaults, raced = order.index(DEFAULTS), [k for k in finalists_of(arm) if len(fresh.lead(k, DEFAULTS))]
+    enough = CONFIDENCE_WITH_SIGNAL if raced and ranking.surrogate.signal() > MIN_SIGNAL else CONFIDENCE
+    places = np.array([k for k in fixed if k < defaults and (order[k] in raced or not raced)], int)
     for place, chance in zip(places, ranking.chances(places, defaults), strict=True):
-        lead = ahead.get(order[place])
-        if failure_rates[place] < failure_rates[defaults]:
-            return order[place]
-        if lead is None and chance > CONFIDENCE:
-            return order[place]
-        if lead is not None and lead.mean() > 0 and (chance > enough or _significant(lead)):
-            return order[place]
+        each = order[place]
+        likely = chance > enough and (not raced or fresh.beats(each, DEFAULTS))
+        if (
+            failure_rates[place] < failure_rates[defaults]
+            or likely
+            or fresh.beats(each, DEFAULTS, FRESH_CONFIDENCE)
+        ):
+            return each
     return DEFAULTS if failure_rates[defaults] <= failure_rates[fixed[0]] else order[fixed[0]]
 
 
-def paired_runs(arm: Arm, against: int = DEFAULTS) -> dict[int, np.ndarray]:
-    """For each finalist, the rows of its runs and of another's on the same fresh seeds, as two columns.
+def finalists_of(arm: Arm) -> set[int]:
+    return {each for race in final_races(arm) for each in race.entrants}
+
+
+def paired_runs(arm: Arm, one: int, other: int) -> np.ndarray:
+    """The rows of a finalist's runs and of another's on the same fresh seeds, as two columns.
 
     A deterministic solver has no fresh seeds, so all its runs are paired by their instance. A stray failure
     is left out.
     """
     runs, key = arm.runs, "instance" if arm.solver.deterministic else "race"
-    rounds = final_races(arm)
+    counted = (~runs["failed"] | (arm.failure_rates()[runs["configuration"]] > 0)) & (one != other)
     if arm.solver.deterministic:
-        counted = np.isin(runs["configuration"], [against, *(k for race in rounds for k in race.entrants)])
+        counted &= one in finalists_of(arm)
     else:
-        counted = np.isin(runs["race"], [race.number for race in rounds]) & ~runs["capped"]
-    counted &= ~runs["failed"] | (arm.failure_rates()[runs["configuration"]] > 0)
-    rows = np.flatnonzero(counted).tolist()
-    others = {runs[key][row]: row for row in rows if runs["configuration"][row] == against}
-    pairs: dict[int, list[tuple[int, int]]] = {}
-    for row in rows:
-        if (configuration := int(runs["configuration"][row])) != against and runs[key][row] in others:
-            pairs.setdefault(configuration, []).append((row, others[runs[key][row]]))
-    return {configuration: np.array(each) for configuration, each in pairs.items()}
-
-
-def leads(arm: Arm, losses: np.ndarray, against: int = DEFAULTS) -> dict[int, np.ndarray]:
-    """By how much each finalist was ahead of another, in each round that both ran."""
-    return {each: losses[rows[:, 1]] - losses[rows[:, 0]] for each, rows in paired_runs(arm, against).items()}
+        counted &= np.isin(runs["race"], [race.number for race in final_races(arm)]) & ~runs["capped"]
+    own, others = (np.flatnonzero(counted & (runs["configuration"] == each)) for each in (one, other))
+    _, left, right = np.intersect1d(runs[key][own], runs[key][others], return_indices=True)
+    return np.column_stack([own[left], others[right]])
 
 
 def _best_on_all(history: History, arm: Arm) -> int | None:
@@ -218,10 +237,3 @@ def _best_on_all(history: History, arm: Arm) -> int | None:
         return None
     totals = np.bincount(runs["configuration"], history.losses(arm)[0], size)
     return int(np.argmin(np.where(whole, totals.round(12), np.inf)))
-
-
-def _significant(lead: np.ndarray, confidence: float = 0.975) -> bool:
-    """A one-sided paired t-test."""
-    if (rounds := len(lead)) < 2:
-        return False
-    return bool(lead.mean() * np.sqrt(rounds) > stdtrit(rounds - 1, confidence) * lead.std(ddof=1))

@@ -14,7 +14,7 @@ from autotune.tuning.race.racing import seed_for, unrun
 from autotune.tuning.race.study_budget import final_share
 from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_means
 
-LEAST_ROUNDS, MOST_ROUNDS = 4, 10  # that the number of finalists allows for
+LEAST_ROUNDS, MOST_ROUNDS = 3, 10  # that the number of finalists allows for
 
 Entry = tuple[Arm, int, np.ndarray, int]  # a configuration, with its costs and its runs
 
@@ -36,7 +36,10 @@ def next_round(history: History, ranker: FrontRanker, room: int) -> Race:
     rounds, share = final_races(arm), final_share(history)
     runs = max(1, int(searched(arm).count * share / (1 - share)))
     wanted = min(count if arm.solver.deterministic else max(count, LEAST_ROUNDS), MOST_ROUNDS, isqrt(runs))
-    finalists = list(dict.fromkeys([ranking.incumbent, DEFAULTS, *ranking.order]))[: max(2, runs // wanted)]
+    each_needs = max(1, wanted * (1 - arm.solver.deterministic / count))  # one has met an instance already
+    finalists = list(dict.fromkeys([ranking.incumbent, DEFAULTS, *ranking.order]))[
+        : max(2, int(runs / each_needs))
+    ]
     draws = (final_draw(history, len(rounds) + later) for later in range(2 * count))
     instance, seed = next((each for each in draws if unrun(arm, each[0], finalists)), (0, 0))
     if rounds and room < len(unrun(arm, instance, finalists)):

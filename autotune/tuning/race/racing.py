@@ -18,6 +18,7 @@ from autotune.tuning.study.history import DEFAULTS, Arm, History, Race, group_me
 from autotune.tuning.study.setup import WarmStart
 
 MIN_SIZE = 10  # entrants in a race, until a study is long
+MEAN_COST_SIZE = 6  # the same for a mean cost, which needs more instances seen
 RUNS_PER_ENTRANT = 60  # an arm's runs for each entrant, after that
 MAX_SIZE = 40
 ELITE_FRACTION = 0.2  # the largest share of a race that goes to elites
@@ -42,7 +43,8 @@ def next_race(
     """`warm` settings enter the opening races, and each of `starts` the first race that has room for it."""
     arm = ranker.arm
     number = len(arm.races)
-    size = min(max(MIN_SIZE, arm.count // RUNS_PER_ENTRANT), MAX_SIZE, room)
+    least = MEAN_COST_SIZE if history.setup.minimises_mean_cost and not history.setup.has_front else MIN_SIZE
+    size = min(max(least, arm.count // RUNS_PER_ENTRANT), MAX_SIZE, room)
     rng = np.random.default_rng([history.setup.seed, number, *arm.name.encode()])
     ranking = ranker.ranking() if arm.count else None
     if isinstance(ranking, FrontRanking):  # those of its leaders that have run the least

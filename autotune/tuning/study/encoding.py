@@ -19,12 +19,16 @@ class UnitEncoder:
     """One axis for each parameter, on the parameter's scale. Each value of a choice has an equal stretch.
 
     Where other parameters set the bounds, the axis runs between whatever those are.
+
+    A number on a linear scale often acts by its distance from an end, as a rate near 0 or 1 does. If the
+    encoder `stretches`, the surrogate and the sampler see such an axis by its arcsine, which widens the ends.
     """
 
-    def __init__(self, space: Space, defaults: Params) -> None:
+    def __init__(self, space: Space, defaults: Params, stretches: bool = False) -> None:
         self.space = space
         self.axes = list(space.parameters.values())
         self.choices = np.array([_unordered(axis) for axis in self.axes], dtype=bool)
+        self._stretched = np.array([stretches and x.type != "choice" and not x.log for x in self.axes], bool)
         self._sizes = np.array([len(axis.values) for axis in self.axes], dtype=int)
         self.default_point = np.array([_place_in(axis, defaults) for axis in self.axes])
         self.coordinate_axes, self.effect_axes = self._owners(1), self._owners(len(BASIS_CENTRES))
@@ -78,6 +82,12 @@ class UnitEncoder:
                     rows[row][axis.name] = value_at(axis.given(rows[row]), column[row])
         return active
 
+    def stretch(self, points: np.ndarray) -> np.ndarray:
+        return np.where(self._stretched, np.arccos(1 - 2 * np.clip(points, 0, 1)) / np.pi, points)
+
+    def unstretch(self, points: np.ndarray) -> np.ndarray:
+        return np.where(self._stretched, (1 - np.cos(np.pi * np.clip(points, 0, 1))) / 2, points)
+
     def coordinates(self, points: np.ndarray) -> np.ndarray:
         """Columns in which any two values of a choice are half a range apart."""
         return self._expand(points, self.coordinate_axes, lambda places, _: places, np.sqrt(0.5) / 2)
@@ -102,7 +112,7 @@ class UnitEncoder:
         taken = np.clip(np.rint(points * self._sizes - 0.5), 0, self._sizes - 1)
         columns = np.empty((len(points), len(owners)))
         columns[:, choice] = height * (taken[:, owners[choice]] == numbers[choice])
-        columns[:, ~choice] = numeric(points[:, owners[~choice]], numbers[~choice])
+        columns[:, ~choice] = numeric(self.stretch(points)[:, owners[~choice]], numbers[~choice])
         return columns
 
     def _owners(self, numeric_width: int) -> np.ndarray:

@@ -65,6 +65,7 @@ class Arm:
 
     solver: StoredCard
     space: Space
+    encoder: UnitEncoder
     configurations: list[Params] = field(default_factory=list)
     slopes: dict[int, Slopes] = field(default_factory=dict)  # of the configurations that have any
     races: list[Race] = field(default_factory=list)
@@ -79,10 +80,6 @@ class Arm:
     @property
     def name(self) -> str:
         return self.solver.name
-
-    @cached_property
-    def encoder(self) -> UnitEncoder:
-        return UnitEncoder(self.space, self.solver.defaults)
 
     @property
     def points(self) -> np.ndarray:
@@ -157,14 +154,19 @@ class History:
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.arms = [Arm(each, Space.from_table(each.space, each.name)) for each in setup.solvers]
-        for arm in self.arms:
+        self.arms: list[Arm] = []
+        for card in setup.solvers:
+            space = Space.from_table(card.space, card.name)
+            self.arms.append(
+                arm := Arm(card, space, UnitEncoder(space, card.defaults, setup.minimises_mean_cost))
+            )
             arm.number(arm.defaults)
         self.instances = setup.instances  # each is a place in the setup's `train`, and a budget
         self.rows = [setup.row(*each) for each in self.instances]
         self.references = np.full(len(self.instances), -np.inf)  # the best value seen on each instance
         self.random_values = np.array([setup.random_values[place] for place, _ in self.instances])
         self._sloped: dict[tuple[str, int, int], np.ndarray] = {}
+        self.of_a_front = False  # whether it shows one of several costs
         self.seconds = 0.0  # of all runs. A failed one counts as an average one, since it tells none
 
     @cached_property
@@ -204,8 +206,9 @@ class History:
         """A snapshot, as if the study had only one of its costs."""
         view, column = self.snapshot(), list(self.setup.costs).index(name)
         view.setup, view.context = replace(self.setup, costs={name: self.setup.costs[name]}), self.context
-        for arm, whole in zip(view.arms, self.arms, strict=True):
-            arm._rows, arm.encoder = arm.runs.copy(), whole.encoder
+        view.of_a_front = self.setup.has_front
+        for arm in view.arms:
+            arm._rows = arm.runs.copy()
             arm._rows["values"] = -np.array([each[column] for each in arm.costs[: arm.count]])[:, None]
         return view
 

@@ -113,6 +113,10 @@ class Setup:
         return len(self.costs) > 1
 
     @property
+    def minimises_mean_cost(self) -> bool:
+        return self.objective == "cost" and self.score == "mean"
+
+    @property
     def minimises_mean_time(self) -> bool:
         return self.objective == "time" and self.score != "geometric-mean"
 
