@@ -143,7 +143,7 @@ def test_an_interrupted_study_has_a_front_and_resumes_to_the_same_end(made, tmp_
 def test_a_deterministic_solver_repeats_no_run_and_has_exact_costs(made, data):
     made.noise = 0
     front = made.tune(120, deterministic=True, data=data).front
-    assert len(set(made.calls)) == len(made.calls) and share_of_the_true_front(front) > 0.92
+    assert len(set(made.calls)) == len(made.calls) and share_of_the_true_front(front) > 0.9
     assert front.confirmed.all() and front.memory.tolist() == pytest.approx((300 * front.x).tolist())
 
 

@@ -132,7 +132,7 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
 
     timed = history.setup.minimises_mean_time
     decisive = decisive_instances(arm) + decisive_instances(arm, [DEFAULTS]) if timed else []
-    decisive += _outsized(arm) if history.setup.minimises_mean_cost else []
+    decisive += _outsized(history, arm)
     undecided = not any(race.instance in decisive for race in final_races(arm))
 
     def novelty(instance: int) -> list[bool]:
@@ -146,8 +146,10 @@ def _least_covered(history: History, arm: Arm, entrants: list[int], drawn: int) 
     return max(sorted(range(count), key=lambda each: (each - drawn) % count), key=novelty)
 
 
-def _outsized(arm: Arm) -> list[int]:
-    """The instances on which costs differ far more than on most others."""
+def _outsized(history: History, arm: Arm) -> list[int]:
+    """The instances that decide a mean cost, as costs differ far more there than on most others."""
+    if not history.setup.minimises_mean_cost:
+        return []
     runs = arm.runs[~arm.runs["failed"]]
     spreads = {
         k: runs["values"][runs["instance"] == k, -1].std() for k in np.unique(runs["instance"]).tolist()
@@ -164,7 +166,7 @@ def winner(history: History, arm: Arm, ranking: Ranking, start: Sequence[int] = 
     if arm.solver.deterministic and (best := _best_on_all(history, arm)) is not None:
         return best
     fresh, rates = Fresh(arm, history.losses(arm)[0]), arm.failure_rates()
-    fixed, order = _fixed_winner(arm, fresh, ranking), ranking.order.tolist()
+    fixed, order = _fixed_winner(history, arm, fresh, ranking), ranking.order.tolist()
     rivals = [k for k in order if k in finalists_of(arm) and rates[k] <= rates[fixed]]
 
     def needed(rival: int) -> float:
@@ -182,7 +184,7 @@ def winner(history: History, arm: Arm, ranking: Ranking, start: Sequence[int] = 
     return best
 
 
-def _fixed_winner(arm: Arm, fresh: Fresh, ranking: Ranking) -> int:
+def _fixed_winner(history: History, arm: Arm, fresh: Fresh, ranking: Ranking) -> int:
     """The best configuration without slopes that beats the defaults, or else those.
 
     A finalist must be ahead of them on the fresh seeds, and that must be no accident: by all the runs,
@@ -193,7 +195,9 @@ def _fixed_winner(arm: Arm, fresh: Fresh, ranking: Ranking) -> int:
     if DEFAULTS not in order:
         return order[fixed[0]] if fixed else DEFAULTS
     defaults, raced = order.index(DEFAULTS), [k for k in finalists_of(arm) if len(fresh.lead(k, DEFAULTS))]
-    enough = CONFIDENCE_WITH_SIGNAL if raced and ranking.surrogate.signal() > MIN_SIGNAL else CONFIDENCE
+    # What shows on one instance alone looks like noise to the surrogate.
+    signal = _outsized(history, arm) or ranking.surrogate.signal() > MIN_SIGNAL
+    enough = CONFIDENCE_WITH_SIGNAL if raced and signal else CONFIDENCE
     places = np.array([k for k in fixed if k < defaults and (order[k] in raced or not raced)], int)
     for place, chance in zip(places, ranking.chances(places, defaults), strict=True):
         each = order[place]
