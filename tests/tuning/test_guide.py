@@ -44,6 +44,7 @@ def test_looking_into_a_study(lab, follow):
 
 def test_ending_the_search_early(lab, follow, monkeypatch):
     monkeypatch.setattr("autotune.tuning.study.history.LEAST_SECONDS", 25)
+    lab.truth = lambda solver, params: 1
     follow("Ending the search early", instances=lab.instances)
     runs = autotune.load_study("mine").runs
     assert (~runs.final).sum() == 30 and runs.final.any()
