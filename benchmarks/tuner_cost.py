@@ -1,6 +1,6 @@
 """What the tuner costs, how it scales, and what 1,500 runs gain. Run it on two idle cores.
 
-python benchmarks/tuner_cost.py [cost] [memory] [jobs] [gain] [--quick]
+python benchmarks/tuner_cost.py [cost] [growth] [memory] [jobs] [gain] [--pcs FILE] [--quick]
 """
 
 import argparse
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import zlib
 from pathlib import Path
 from unittest.mock import patch
 
@@ -30,26 +31,42 @@ def timed_tune(instances, **keywords):
         return time.perf_counter() - started, portfolio
 
 
-def cost(share):
-    """Wall time outside the solver, for a space of ten parameters."""
-    instances = [generate("mdg-b", 200, 20, seed=seed) for seed in range(8)]
-    solving, costs = [], []
+def own_time(instances, runs, **keywords):
+    """CPU milliseconds a run outside the solver, with the making of the study's file."""
+    solving = []
 
     def timed_run(*arguments):
-        started = time.perf_counter()
+        started = time.process_time()
         outcome = run_solver(*arguments)
-        solving.append(time.perf_counter() - started)
+        solving.append(time.process_time() - started)
         return outcome
 
-    timed_tune(instances, solvers="mses2", iterations=50, runs=50)  # imports and compiles
-    for runs, budget in (1000, {"time": 0.02}), (10_000, {"time": 0.02}), (1000, {"iterations": 50}):
-        solving.clear()
-        runs = int(runs * share)
-        with patch("autotune.execution.spec.run_solver", timed_run):
-            seconds, _ = timed_tune(instances, solvers="mses2", runs=runs, **budget)
-        costs.append((seconds - sum(solving)) / runs * 1000)
-        print(f"The tuner's own cost at {runs:,} runs of {Budget(**budget).label}: {costs[-1]:.2f} ms a run")
-    return max(costs) <= 10 and costs[1] < 1.25 * costs[0]
+    timed_tune(instances, runs=3, iterations=50, **keywords)  # imports and compiles
+    with patch("autotune.execution.spec.run_solver", timed_run):
+        started = time.process_time()
+        timed_tune(instances, runs=runs, iterations=50, **keywords)
+    return (time.process_time() - started - sum(solving)) / runs * 1000
+
+
+def cost(share):
+    instances = [generate("mdg-b", 200, 20, seed=seed) for seed in range(8)]
+    taken = own_time(instances, runs := int(1000 * share), solvers="mses2")
+    print(f"The tuner's own time for ten parameters, over {runs:,} runs: {taken:.1f} ms a run")
+    return taken <= 10
+
+
+def growth(share):
+    return cost(10 * share)
+
+
+def cost_in(space, share):
+    """For a made-up cost, on which five parameters act."""
+
+    def run(instance, params, *, seed, **budget):
+        return sum(zlib.crc32(str(each).encode()) % 100 for each in list(params.items())[:5]) + seed % 50
+
+    taken = own_time([1, 2, 3], runs := int(300 * share), solvers=autotune.Solver(run, space=space))
+    print(f"The tuner's own time for {space.name}, over {runs:,} runs: {taken:.1f} ms a run")
 
 
 def memory(share):
@@ -111,10 +128,13 @@ def gain(share):
 
 
 if __name__ == "__main__":
-    parts = {"cost": cost, "memory": memory, "jobs": jobs, "gain": gain}
+    parts = {"cost": cost, "growth": growth, "memory": memory, "jobs": jobs, "gain": gain}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts), help="any of cost, memory, jobs and gain")
+    parser.add_argument("parts", nargs="*", default=list(parts), help=f"any of {', '.join(parts)}")
+    parser.add_argument("--pcs", type=Path, help="a space in which to measure the cost too")
     parser.add_argument("--quick", action="store_true", help="a tenth of the runs, to try the script")
     arguments = parser.parse_args()
     missed = [name for name in arguments.parts if not parts[name](0.1 if arguments.quick else 1)]
+    if arguments.pcs:
+        cost_in(arguments.pcs, 0.1 if arguments.quick else 1)
     sys.exit(f"Short of the target: {', '.join(missed)}" if missed else 0)

@@ -31,3 +31,17 @@ def find_card(solver: str | Path, own: Iterable[Card] = ()) -> Card:
     if Path(solver).suffix == ".toml":
         return read_card(Path(solver))
     raise InputError(f'Unknown solver "{solver}". {suggest(solver, [*built_in_names(), *named])}')
+
+
+def tuned_card(solver: str, digest: str, own: Iterable[Card]) -> Card:
+    """The card that a user's solver was tuned with. It must be among `own`."""
+    if not (named := [card for card in own if card.name == solver]):
+        raise InputError(
+            f'Add --card PATH: "{solver}" is your own solver, which runs only when you name its card.'
+        )
+    if not (same := [card for card in named if card.digest == digest]):
+        raise InputError(
+            f'{named[-1].path}: "{solver}" has changed since it was tuned. '
+            "Give --card the card as it was, or tune again."
+        )
+    return same[-1]

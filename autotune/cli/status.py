@@ -23,7 +23,8 @@ def status(folder: Folder, json: options.Json = False) -> None:
     from autotune.tuning.stored_study import load_study
 
     study = load_study(folder)
-    statuses = [study.status(solver, cost) for solver in study.best for cost in list(study.costs) or [None]]
+    costs: list[str | None] = [*study.costs] or [None]
+    statuses = [study.status(solver, cost) for solver in study.best for cost in costs]
     if json:
         totals = {"runs": study.run_count, "seconds": study.seconds, "ended": study.ended}
         options.print_json(totals | {"solvers": [asdict(each) for each in statuses]} | front_json(study))

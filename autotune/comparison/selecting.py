@@ -9,11 +9,10 @@ import numpy as np
 
 from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
-from autotune.catalog.lookup import find_card
+from autotune.catalog.lookup import find_card, tuned_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
 from autotune.comparison.experiment import SelectorChoice, defaults_name
-from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 from autotune.problem.sparse import Sparse
@@ -50,12 +49,8 @@ class InstanceQuery:
         picked = choose([portfolio], query)
         if query.objective not in OUTPUTS:
             return card or find_card(picked.solver, query.cards), picked.params
-        digests = {each.card for each in portfolio.members if each.solver == picked.solver}
-        if not (cards := [each for each in query.cards if each.digest in digests]):
-            raise InputError(
-                f'The portfolio runs "{picked.solver}". Add --card PATH, with the card as it was tuned.'
-            )
-        return cards[-1], picked.params
+        digest = next(each.card for each in portfolio.members if each.solver == picked.solver)
+        return tuned_card(picked.solver, digest or "", query.cards), picked.params
 
 
 def objectives_of(portfolio: Portfolio) -> set[str]:

@@ -1,12 +1,12 @@
 """Choosing a portfolio's candidate for an instance and a budget, and saying why."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget
 from autotune.catalog.card import Card
-from autotune.catalog.lookup import find_card
+from autotune.catalog.lookup import find_card, tuned_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
 from autotune.errors import InputError, suggest
@@ -83,8 +83,8 @@ def choose(portfolios: Sequence[Portfolio], query: Query) -> Recommendation:
         known or answers[-1:],
         key=lambda each: (each.outside.isdisjoint(TRAITS), each.recommendation.in_range),
     )
-    if query.features.n is not None:
-        _check_card(answer.candidate, query.cards)
+    if query.features.n is not None and (digest := answer.candidate.card):
+        tuned_card(answer.candidate.solver, digest, query.cards)
     return answer.recommendation
 
 
@@ -163,21 +163,6 @@ def _own_row(portfolio: Portfolio, query: Query) -> Row:
         if isinstance(row[feature.name], str) and not feature.texts:
             raise InputError(f"The feature {name} is {value!r}. Give a finite number, as in training.")
     return row
-
-
-def _check_card(candidate: Candidate, cards: Iterable[Card]) -> None:
-    if candidate.card is None:
-        return
-    if (card := {each.name: each for each in cards}.get(candidate.solver)) is None:
-        raise InputError(
-            f'The portfolio chooses your own solver "{candidate.solver}", which runs only when you name its '
-            f'card. Add --card PATH, with the card of "{candidate.solver}".'
-        )
-    if card.digest != candidate.card:
-        raise InputError(
-            f'{card.path}: "{card.name}" has changed since the portfolio was tuned. '
-            "Give --card the card as it was, or tune again."
-        )
 
 
 def usual_card(objective: str, needs: Collection[str]) -> Card:

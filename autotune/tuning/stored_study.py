@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from autotune.catalog.card import Card
-from autotune.catalog.lookup import find_card
+from autotune.catalog.lookup import find_card, tuned_card
 from autotune.catalog.space import Params
 from autotune.errors import InputError, suggest
 from autotune.execution.external.limits import untimed
@@ -19,7 +19,6 @@ from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.tuning.export import exported
 from autotune.tuning.model.effects import Effects
 from autotune.tuning.model.front import FrontRanker
-from autotune.tuning.model.progress import incumbents
 from autotune.tuning.model.ranking import FIRST_FIT, Ranker, Ranking
 from autotune.tuning.race import front_race
 from autotune.tuning.results import unreached
@@ -181,15 +180,8 @@ class StoredStudy:
 
     def card(self, solver: str, own: Iterable[Card] = ()) -> Card:
         """A solver's card. A user's must be among `own`, since it runs only when the user names it."""
-        stored, own = self._arm(solver).solver, list(own)
-        if stored.own and solver not in [card.name for card in own]:
-            raise InputError(f'{self.folder}: "{solver}" is your own solver. Add --card PATH, with its card.')
-        card = find_card(solver, own)
-        if stored.own and card.digest != stored.digest:
-            raise InputError(
-                f'{card.path}: "{solver}" has changed since it was tuned. '
-                "Give --card the card as it was, or tune again."
-            )
+        stored = self._arm(solver).solver
+        card = tuned_card(solver, stored.digest, own) if stored.own else find_card(solver, own)
         return card if self.timed else untimed(card)
 
     def test_instances(self, **text: Any) -> list[AnyInstance]:
@@ -209,12 +201,6 @@ class StoredStudy:
         passed = arm.failure_rates() == 0
         passed[winner] = trusted[winner] = winner in numbers
         return [(k, float(means[k]), bool(trusted[k])) for k in np.flatnonzero(passed).tolist()]
-
-    def incumbents(self, solver: str) -> list[tuple[int, Params]]:
-        """Each change of incumbent, with the study's runs until then. The last is the winner."""
-        arm = self._arm(solver)
-        steps = [(runs, arm.configurations[number]) for runs, number in incumbents(arm)]
-        return [*steps, (self.run_count, self.portfolio.best[solver])]
 
     def importance(self, solver: str) -> dict[str, float]:
         """Each parameter's share of the change in score, largest first. Empty if the runs show none."""

@@ -23,10 +23,8 @@ def test_finds_the_optimum_and_spends_its_runs_well(lab):
     assert runs[str(sorted(portfolio.best["fake"].items()))] >= 6
 
     study = StoredStudy(lab.out)
-    steps = study.incumbents("fake")
-    assert steps[0] == (0, {"x": 0.1, "rate": 1e-7, "mode": "a"})
-    assert steps[-1] == (240, portfolio.best["fake"])
-    assert [runs for runs, _ in steps] == sorted(runs for runs, _ in steps)
+    runs, gains = zip(*study.status("fake").progress, strict=True)
+    assert (runs[0], gains[0], runs[-1]) == (0, 0, 240) and list(runs) == sorted(runs) and gains[-1] > 0
     assert set(list(study.importance("fake"))[:2]) == {"x", "rate"}
 
 

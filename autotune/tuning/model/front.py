@@ -6,7 +6,6 @@ a reference point behind the front (Zhang and Golovin 2020).
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -148,4 +147,4 @@ def _as_cost(scores: np.ndarray, runs: np.ndarray) -> Callable[[np.ndarray], np.
     table = np.mean(each, axis=0) if each else np.zeros((2, 2))
     beyond = 10 * np.ptp(table, axis=0)  # where it goes on at its overall slope
     known, costs = np.vstack([table[0] - beyond, table, table[-1] + beyond]).T
-    return partial(np.interp, xp=known, fp=costs)
+    return lambda scores: np.interp(scores, known, costs)
