@@ -31,7 +31,10 @@ def test_a_browser_draws_the_front_of_each_pair_of_costs(visit, tmp_path):
     def run(instance, params, **budget):
         return {"<b>$x$": params["x"], "gain": params["x"] ** 0.5}
 
-    costs, space = {MARKUP: "minimize", "gain": "maximize", "time": "minimize"}, {"x": SPACE[MARKUP]}
+    costs, space = (
+        {MARKUP: "minimize", "gain": "maximize", "time": "minimize"},
+        dict.fromkeys("xy", SPACE[MARKUP]),
+    )
     solver = autotune.Solver(run, costs=costs, space=space)
     autotune.tune([1, 2], solvers=solver, runs=50, out=tmp_path, progress=False)
     CliRunner().invoke(app, ["status", str(tmp_path)], catch_exceptions=False)
