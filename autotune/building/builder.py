@@ -1,15 +1,15 @@
 """A build: each plan's studies, and then the selector among their winners."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from autotune.building.migration import earlier_results
-from autotune.building.plan import Plan, Start, Study, read_plan
+from autotune.building.plan import InstanceSet, Plan, Start, Study, read_plan
 from autotune.building.problems import Problem
 from autotune.catalog.lookup import find_card
 from autotune.errors import InputError
@@ -30,8 +30,7 @@ from autotune.tuning.tuner import run_study
 # First seeds, apart from each other and from those of study files.
 STUDY_SEEDS, SELECTOR_SEEDS, SET_SEEDS = 3_000_000, 5_000_000, 100_000
 SEEDS = range(2, 4)  # of each candidate on each of the selector's instances
-EASY_SHARE = 0.1  # of a study's instances, at most
-MAX_DRAWS = 30  # for each instance that a study needs
+PROBED_DRAWS, MAX_DRAWS = 6, 30  # for each instance that a study needs: then easy ones will do, and it fails
 
 
 def build_portfolio(paths: Sequence[Path], folder: Path, executor: Executor, start: Portfolio) -> Portfolio:
@@ -63,30 +62,35 @@ class Builder:
     def build(self, warm: list[Candidate]) -> Portfolio:
         winners: dict[bool, list[Candidate]] = {True: [], False: []}
         for plan in self._plans:
-            for (
-                name,
-                instances,
-            ) in plan.sets.items():  # a set's studies share its instances, which take memory
-                draw = cache(partial(Problem.draw, instances, plan.objective, first_seed=STUDY_SEEDS))
+            for name, instances in plan.sets.items():
+                kept: dict[
+                    int, Problem | None
+                ] = {}  # a set's studies share its instances; None is an easy one
                 for study in (each for each in plan.studies if each.set == name):
                     print(f"{plan.objective}: the study {study.name}", file=sys.stderr)
-                    problems = self._training(study, draw, probe=bool(study.runs and instances.kinds))
+                    problems = self._training(study, instances, kept)
                     winners[study.competes].append(self._winner(study, problems, warm))
         portfolio = self._with_selector(winners[True])
         runs = portfolio.runs + sum(each.runs for own in winners.values() for each in own)
         return replace(portfolio, runs=runs, members=(*portfolio.members, *winners[False]))
 
-    def _training(self, study: Study, draw: Callable[[int], Problem], probe: bool) -> list[Problem]:
-        """Those of a set that suit the solver. Few are easy, since on those all settings end alike."""
-        chosen, easy = list[Problem](), 0
+    def _training(
+        self, study: Study, instances: InstanceSet, kept: dict[int, Problem | None]
+    ) -> list[Problem]:
+        """Those of a set that suit the solver. Easy ones are left out, since they tell no settings apart."""
+        chosen = []
         for number in range(MAX_DRAWS * study.instances):
-            first = self._typed(study, (*study.starts, Start())[0], [problem := draw(number)])
-            if not problem.suits(first):
+            fresh = number not in kept
+            problem = Problem.draw(instances, self._objective, number, STUDY_SEEDS) if fresh else kept[number]
+            if problem is None:
                 continue
-            if probe and problem.easy_value(first, self._store, self._executor) is not None:
-                easy += 1
-                if easy > EASY_SHARE * study.instances and number < MAX_DRAWS * study.instances / 10:
-                    continue
+            if not problem.suits(first := self._typed(study, (*study.starts, Start())[0], [problem])):
+                continue
+            probed = fresh and instances.kinds and number < PROBED_DRAWS * study.instances
+            if probed and problem.is_easy(first, self._store, self._executor):
+                kept[number] = None
+                continue
+            kept[number] = problem
             chosen.append(problem)
             if len(chosen) == study.instances:
                 return list({each.features.fingerprint: each for each in chosen}.values())
@@ -95,9 +99,6 @@ class Builder:
         )
 
     def _winner(self, study: Study, problems: list[Problem], warm: list[Candidate]) -> Candidate:
-        if not study.runs:
-            ranges = trained_ranges([(each.features, each.budget) for each in problems])
-            return replace(self._typed(study, study.starts[0], problems), name=study.name, ranges=ranges)
         budgets, folder = sorted({each.budget for each in problems}), self._folder / study.name
         scenario = Scenario(
             cards=[find_card(study.solver)],
@@ -161,14 +162,13 @@ class Builder:
         return portfolio.with_selector(self._objective)
 
     def _shortfalls(self, rivals: list[Candidate], problem: Problem) -> np.ndarray:
-        """The mean of each rival that suits the problem. On an easy one, a run ends at the known value."""
+        """The mean of each rival that suits the problem."""
         row = np.full(len(rivals), np.nan)
         if not (suited := [k for k, each in enumerate(rivals) if problem.suits(each)]):
             return row
-        entrants, runner = [rivals[k] for k in suited], (self._store, self._executor)
-        # A specialist may do far better than the value on which a generalist's short runs agree.
-        known = problem.easy_value(entrants[0], *runner) if len({x.solver for x in entrants}) == 1 else None
-        outcomes = problem.run(entrants, SEEDS, replace(problem.budget, target=known), *runner)
+        outcomes = problem.run(
+            [rivals[k] for k in suited], SEEDS, problem.budget, self._store, self._executor
+        )
         values = np.array([checkpoints(each.trace, problem.budget) for own in outcomes for each in own])
         finals = values[:, -1]
         origin = (

@@ -1,7 +1,7 @@
 """Training instances whose every property is drawn at random, so that no two are of one family."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -32,7 +32,8 @@ VALUES: dict[str, Values] = {
     "pareto": lambda rng, size: 1 + rng.pareto(rng.uniform(1.5, 5), size),
     "two-valued": lambda rng, size: 1.0 + (rng.random(size) < log_uniform(rng, 0.03, 0.9)),
 }
-VALUE_SHARES = np.array([5, 2, 1, 2, 2, 1, 1]) / 14
+LIGHT_TAILS = {"uniform": 5, "normal": 2, "left-skewed": 1, "right-skewed": 1.5, "two-valued": 1}  # weights
+HEAVY_TAILS = {"log-normal": 1.5, "pareto": 1, "right-skewed": 1}
 
 
 class Case(NamedTuple):
@@ -60,8 +61,8 @@ def draw_case(
 
     Large n are the likelier, since small instances are soon solved by any settings.
     """
-    rng, weights = np.random.default_rng(seed), np.array(list(kinds.values()))
-    kind = list(kinds)[rng.choice(len(kinds), p=weights / weights.sum())]
+    rng = np.random.default_rng(seed)
+    kind = _one_of(rng, kinds)
     items = round(_log_triangular(rng, *n, peak=0.85))
     odds = _log_triangular(rng, share[0] / (1 - share[0]), share[1] / (1 - share[1]), peak=0.4)
     wanted = log_uniform(rng, *m) if m else None
@@ -112,7 +113,7 @@ def _values(rng: Generator, n: int, skewed: bool) -> tuple[np.ndarray, list[str]
         if rng.random() < 0.5:
             d = np.abs(d, out=d)
     else:
-        words = [str(rng.choice(["log-normal", "pareto"])) if skewed else _values_name(rng)]
+        words = [_one_of(rng, HEAVY_TAILS if skewed else LIGHT_TAILS)]
         d = VALUES[words[0]](rng, n * n).reshape(n, n)
     if rng.random() < 0.25:
         original = np.sort(rng.integers(math.ceil(n / log_uniform(rng, 1.5, 10)), size=n))
@@ -171,17 +172,17 @@ def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]
     if rng.random() < 0.35:
         activity, words = rng.lognormal(0, log_uniform(rng, 0.15, 1), n), ["uneven"]
     first, second = rng.choice(n, (2, edges), p=activity / activity.sum())
-    if rng.random() < 0.3:
+    if rng.random() < 0.25:
         size = round(log_uniform(rng, 10, max(10, n / 4)))
         near = np.minimum(first // size * size + rng.integers(size, size=edges), n - 1)
         second = np.where(rng.random(edges) < rng.uniform(0.1, 0.8), near, second)
         words.append("grouped")
-    elif rng.random() < 0.45:
-        second = np.where(rng.random(edges) < rng.uniform(0.4, 1), _nearby(rng, n, first), second)
+    elif rng.random() < 0.55:
+        second = np.where(rng.random(edges) < rng.uniform(0.6, 1.3), _nearby(rng, n, first), second)
         words.append("local")
     pairs = np.unique(np.minimum(first, second) * n + np.maximum(first, second))
     pairs = pairs[pairs // n != pairs % n]
-    words.append("unweighted" if rng.random() < 0.35 else _values_name(rng))
+    words.append("unweighted" if rng.random() < 0.35 else _one_of(rng, LIGHT_TAILS | HEAVY_TAILS))
     weights = (
         np.ones(len(pairs))
         if "unweighted" in words
@@ -198,11 +199,12 @@ def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]
 
 
 def _nearby(rng: Generator, n: int, items: np.ndarray) -> np.ndarray:
-    """A neighbour of each item, on a twisted torus of up to three dimensions."""
-    axes = int(rng.integers(1, 4))
-    reach = math.ceil((len(items) / n * log_uniform(rng, 2, 20)) ** (1 / axes) / 2)
-    steps = rng.integers(-reach, reach + 1, (len(items), axes))
-    return (items + steps @ round(n ** (1 / axes)) ** np.arange(axes)) % n
+    """One of the nearest to each item, on a twisted torus of up to six dimensions."""
+    axes, count = int(rng.integers(1, 7)), math.ceil(len(items) / n * log_uniform(rng, 2, 16))
+    reach = math.ceil(count ** (1 / axes) / 2)
+    steps = np.indices([2 * reach + 1] * axes).reshape(axes, -1).T - reach
+    shortest = steps[np.argsort((steps**2).sum(axis=1), kind="stable")[1 : count + 1]]
+    return (items + rng.choice(shortest @ round(n ** (1 / axes)) ** np.arange(axes), len(items))) % n
 
 
 def _perhaps_noisy(
@@ -216,8 +218,9 @@ def _perhaps_noisy(
     return _symmetric(_rounded(rng, d + noise)), [*words, "noisy"]
 
 
-def _values_name(rng: Generator) -> str:
-    return list(VALUES)[rng.choice(len(VALUES), p=VALUE_SHARES)]
+def _one_of(rng: Generator, weights: Mapping[str, float]) -> str:
+    shares = np.array(list(weights.values()))
+    return list(weights)[rng.choice(len(shares), p=shares / shares.sum())]
 
 
 def _rounded(rng: Generator, values: np.ndarray) -> np.ndarray:
@@ -248,7 +251,7 @@ KINDS: dict[str, Any] = {
     "unweighted": _unweighted,
     "clique": None,  # it is planted, and so needs m
     "points": _points,
-    "plane": partial(_points, most_columns=7),
+    "plane": partial(_points, most_columns=5),
     "bits": _bits,
     "graph": _graph,
 }

@@ -54,7 +54,7 @@ class Study(Schema, frozen=True):
     solver: str
     set: str
     instances: Count
-    runs: Annotated[int, Meta(ge=0, le=2**62, description="a whole number")]  # with 0, its first start stands
+    runs: Count
     starts: tuple[Start, ...] = ()
     within: dict[str, tuple[Finite, Finite]] = field(default_factory=dict)
     competes: bool = True  # or else its winner serves only those who name its solver
@@ -118,8 +118,6 @@ def _check_study(study: Study, plan: Plan, place: str) -> None:
         raise InputError(f"{place}: {card.name} does not solve {plan.objective}. Change one of them.")
     if study.set not in plan.sets:
         raise InputError(f'{place}: there is no set "{study.set}". {suggest(study.set, plan.sets)}')
-    if not (study.runs or study.starts):
-        raise InputError(f"{place}: it has no runs. Give it some, or a start that stands in for its winner.")
     check_keys(study.within, (*SIZES, *TRAITS), f"{place}, within")
     if wrong := [name for name, (low, high) in study.within.items() if low > high]:
         raise InputError(f"{place}: within has the higher end of {wrong[0]} first. Swap the ends.")

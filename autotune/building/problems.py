@@ -16,6 +16,7 @@ from autotune.building.plan import InstanceSet
 from autotune.catalog.lookup import find_card
 from autotune.execution.executors import Executor
 from autotune.execution.runs import run_missing
+from autotune.execution.score import FLOOR, gap
 from autotune.execution.spec import RunSpec
 from autotune.execution.store import RunStore
 from autotune.problem.generators import generate
@@ -25,7 +26,7 @@ from autotune.selection.candidate import Candidate
 from autotune.selection.choose import Query, can_run
 from autotune.selection.features import Features, describe
 
-PROBE_SHARE = 0.7  # of the budget
+PROBES = (1 / 8, 2), (1, 2), (1, 3)  # a share of the budget, and so many runs
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Problem:
         """Short budgets are drawn more often, so that the long ones do not take all the time."""
         seed, (shortest, longest) = first_seed + number, instances.time
         times = shortest * 2.0 ** np.arange(1 + int(math.log2(longest / shortest) + 1e-9))
-        time = np.random.default_rng([seed, 1]).choice(times, p=times**-0.5 / (times**-0.5).sum())
+        time = np.random.default_rng([seed, 1]).choice(times, p=(weights := times**-0.4) / weights.sum())
         if instances.listed:
             each, quotas = instances.listed[number % len(instances.listed)], None
             instance = replace(generate(each.family, each.n, each.m, each.density, seed), objective=objective)
@@ -73,15 +74,19 @@ class Problem:
         finished = dict(run_missing((spec for own in specs for spec in own), store, executor))
         return [[outcome for spec in own if (outcome := finished[spec].outcome)] for own in specs]
 
-    def easy_value(self, candidate: Candidate, store: RunStore, executor: Executor) -> float | None:
-        """The value on which two short runs agree, if they do. Then settings hardly matter."""
-        [(first, second)] = self.run([candidate], range(2), self.budget.scaled(PROBE_SHARE), store, executor)
-        searched = all(len(each.trace) > 1 or each.stopped == "optimal" for each in (first, second))
-        return first.value if searched and math.isclose(first.value, second.value, rel_tol=1e-13) else None
+    def is_easy(self, candidate: Candidate, store: RunStore, executor: Executor) -> bool:
+        """Whether the best two of a few runs agree. Then all good settings do, and rare mishaps decide."""
+        for share, count in PROBES:
+            [runs] = self.run([candidate], range(count), self.budget.scaled(share), store, executor)
+            best = sorted(runs, key=lambda run: -run.value)[:2]
+            searched = all(len(run.trace) > 1 or run.stopped == "optimal" for run in best)
+            if searched and gap(best[1].value, best[0].value, self.instance.random_value) < FLOOR:
+                return True
+        return False
 
     def _spec(self, candidate: Candidate, seed: int, budget: Budget) -> RunSpec:
         params = candidate.settings(self.features.row(self.budget))
-        what = [candidate.solver, params, self.features.fingerprint, budget.time, budget.target, seed]
+        what = [candidate.solver, params, self.features.fingerprint, budget.time, seed]
         key = hashlib.sha256(json.dumps(what, sort_keys=True).encode()).hexdigest()[:32]
         return RunSpec(
             find_card(candidate.solver), self.instance, params, budget, seed, key, None, self.options

@@ -10,7 +10,7 @@ from autotune.schema import Count, Finite, Positive
 from autotune.selection.features import Range, Row
 from autotune.selection.slopes import Slopes
 
-ORDINARY: Row = {"skew": 0.0, "ties": 0.0, "structure": 0.0}
+ORDINARY: Row = {"skew": 0.0, "ties": 0.0, "structure": 0.0, "clustering": 0.0}
 
 
 @dataclass(frozen=True)

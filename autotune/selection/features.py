@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from autotune.algorithms.run.budget import Budget
+from autotune.problem.distances import Distances
 from autotune.problem.instance import Instance
 from autotune.problem.metrics import COORDINATE_TERMS
 from autotune.problem.points import Points
+from autotune.problem.sparse import Sparse
 from autotune.schema import Finite
 
 Value = float | str | None  # None is a missing one
@@ -19,14 +21,15 @@ Row = dict[str, Value]
 
 SIZES = ("n", "m", "m / n", "density")
 BUDGETS = ("time", "iterations")
-TRAITS = ("skew", "ties", "structure", "dimensions", "quotas")
+TRAITS = ("skew", "ties", "structure", "clustering", "dimensions", "quotas")
 # How far past its trained range a feature still counts as trained: by a factor, and then by a sum.
 SLACK = {"n": (1.5, 0), "m": (3, 0), "m / n": (2, 0), "density": (1.5, 0.005)}
 SLACK |= {"time": (2, 0), "iterations": (2, 0), "dimensions": (2, 0)}
-SLACK |= {"skew": (1.5, 1), "ties": (3, 0.005), "structure": (1, 0.3)}
+SLACK |= {"skew": (1.5, 1), "ties": (3, 0.005), "structure": (1, 0.3), "clustering": (1, 0.3)}
 
 SAMPLE = 200  # the items whose distances are looked at
 DENSE = 0.5  # below this density a few items may have most of the distances, and a sample can miss them
+CENTRES, NEIGHBOURS = 25, 10  # the items whose neighbours are looked at, and how many of those
 MOVE_SECONDS, MOVE_ITEMS = 0.4e-9, 250  # a move takes about this long for each item, and for so many more
 MISSING = ("", "na", "n/a", "nan", "?", "null", "none", "<na>")
 HUGE = 1e99  # what a larger number, or an infinite one, is taken as
@@ -46,6 +49,7 @@ class Features:
     structure: float | None = None  # the correlation of two items' distances: 0 at random, 0.6 in a plane
     dimensions: int | None = None  # where the items have coordinates
     quotas: bool = False
+    clustering: float | None = None  # how much likelier two neighbours of an item are joined than any two
 
     def row(self, budget: Budget) -> Row:
         """Each kind of budget stands in for the other by the usual cost of a move, so no clock is read."""
@@ -55,7 +59,7 @@ class Features:
         move = (self.n + MOVE_ITEMS) * MOVE_SECONDS
         seconds = min(time or math.inf, (iterations or math.inf) * move)
         sizes = self.n, max(min(self.m, self.n - self.m), 1), self.m / self.n, self.density
-        traits = self.skew, self.ties, self.structure, self.dimensions, self.quotas
+        traits = self.skew, self.ties, self.structure, self.clustering, self.dimensions, self.quotas
         values = *sizes, seconds, iterations or seconds / move, *traits
         names = *SIZES, *BUDGETS, *TRAITS
         return {name: None if x is None else float(x) for name, x in zip(names, values, strict=True)}
@@ -136,7 +140,10 @@ def sample_features(instance: Instance) -> Features:
     density = sampled if sampled >= DENSE else instance.density
     skew, ties, structure = (round(x, 4) for x in traits)
     sizes = instance.n, instance.m, density
-    return Features(instance.name, "", *sizes, skew, ties, structure, _dimensions(instance))
+    clustering = round(_clustering(instance.distances, items, density), 4) if density < DENSE else 0.0
+    return Features(
+        instance.name, "", *sizes, skew, ties, structure, _dimensions(instance), False, clustering
+    )
 
 
 def describe(instance: Instance) -> Features:
@@ -165,6 +172,21 @@ def _structure(block: np.ndarray) -> float:
     steps = range(1, len(block), math.ceil(len(block) / 5))  # far apart too, since a table may be sorted
     correlations = np.array([(rows * np.roll(rows, step, axis=0)).sum(axis=1) for step in steps])
     return math.sqrt(max(0.0, np.mean(correlations**2) - 1 / len(block)))
+
+
+def _clustering(distances: Distances, items: np.ndarray, density: float) -> float:
+    """A graph with many triangles has many dense regions, and a search can settle in the wrong one."""
+    rng, centres = np.random.default_rng(0), items[:: math.ceil(len(items) / CENTRES)]
+    if isinstance(distances, Sparse):
+        starts = distances.graph.indptr
+        neighbours = [distances.graph.indices[starts[k] : starts[k + 1]] for k in centres]
+    else:
+        neighbours = [np.flatnonzero(row) for row in distances.block(centres, np.arange(distances.n))]
+    some = [rng.choice(own, min(len(own), NEIGHBOURS), replace=False) for own in neighbours]
+    owners, near = np.repeat(centres, list(map(len, some))), np.concatenate(some)
+    if not (pairs := np.triu(owners[:, None] == owners, 1)).any():
+        return 0.0
+    return max(0.0, float(np.mean(distances.block(near, near)[pairs] != 0)) - density)
 
 
 def _dimensions(instance: Instance) -> int | None:

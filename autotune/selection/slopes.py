@@ -53,6 +53,7 @@ TERMS = {
         Term("skew", scale="asinh", centre=0.3),
         Term("ties", scale="log", centre=-5, offset=0.001),
         Term("structure", centre=0.05),
+        Term("clustering"),
     )
 }
 

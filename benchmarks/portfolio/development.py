@@ -1,6 +1,7 @@
 """Families to try changes on. The mixtures cannot make them either, and no figure is reported on them."""
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from .families import Family, levelled, mirrored
@@ -26,6 +27,14 @@ def residues(rng, n):
     return mirrored(np.outer(numbers, numbers) % 100_003 % 101)
 
 
+def friends(rng, n):
+    """Each of n people in seven dimensions rates the 30 nearest."""
+    places, d = rng.random((n, 7)), np.zeros((n, n))
+    nearest = KDTree(places, boxsize=1).query(places, 31)[1][:, 1:]
+    np.put_along_axis(d, nearest, rng.integers(1, 6, nearest.shape) ** 2, axis=1)
+    return d + d.T
+
+
 def colours(rng, n):
     """Chebyshev's distance between palettes of nine whole numbers."""
     return squareform(pdist(rng.integers(256, size=(n, 9)), "chebyshev"))
@@ -37,6 +46,6 @@ def counts(rng, n):
 
 
 DEVELOPMENT = [
-    *(Family("max-sum", each) for each in (ballots, baskets, residues)),
+    *(Family("max-sum", each) for each in (ballots, baskets, residues, friends)),
     *(Family("max-min", each) for each in (colours, counts)),
 ]

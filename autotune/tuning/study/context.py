@@ -11,7 +11,8 @@ from autotune.selection.features import Range, Row, ranges_in
 from autotune.selection.slopes import TERMS, Term
 
 # The least span, on its scale, at which a built-in feature counts as varying.
-SPANS = {"n": 0.2, "m": 0.2, "m / n": 0.02, "density": 0.2, "skew": 0.5, "ties": 0.5, "structure": 0.1}
+SPANS = {"n": 0.2, "m": 0.2, "m / n": 0.02, "density": 0.2}
+SPANS |= {"skew": 0.5, "ties": 0.5, "structure": 0.1, "clustering": 0.15}
 BUILT_IN = TERMS | {"iterations": Term("iterations", scale="log")}
 WIDE = 10  # the factor that a feature of the user's must span to be taken on a log scale
 MAX_TEXTS = 12  # of a feature; the rarer ones are not told apart
