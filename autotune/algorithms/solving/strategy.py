@@ -81,6 +81,7 @@ class Strategy:
         restarts = options.until_agreed and not (self.in_rounds or self.graph or self.standalone)
         yield partial(until_agreed, search) if restarts else search, search
         if bounding:
+            record.between_slices = lambda: None  # or the cycle would hold the matrix until a full collection
             bounding.finish()
 
     def _too_large(self) -> bool:
