@@ -1,14 +1,20 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import autotune
+from autotune.algorithms.run.options import NO_OPTIONS
 from autotune.building.builder import build_portfolio
 from autotune.building.mixtures import KINDS, draw_case
-from autotune.building.plan import read_plan
+from autotune.building.plan import InstanceSet, Listed, read_plan
+from autotune.building.problems import Problem
+from autotune.catalog.lookup import find_card
 from autotune.execution import spec
 from autotune.execution.executors import SerialExecutor
+from autotune.execution.store import open_store
+from autotune.selection.candidate import Candidate
 from autotune.tuning.study.database import read_history
 
 FORMATS = Path(__file__).parents[1] / "formats"
@@ -70,6 +76,15 @@ def test_a_plan_for_rules_runs_as_studies_from_the_rules_so_far(tmp_path):
     assert [each.name for each in portfolio.members] == ["swaps", "fixed"]
     slopes = read_history(tmp_path / "max-sum" / "swaps").arms[0].slopes
     assert any(each.varying.keys() == {"tenure", "fresh_rate"} for each in slopes.values())
+
+
+@pytest.mark.parametrize(("n", "m", "time", "easy"), [(80, 12, 0.4, True), (2000, 200, 0.002, False)])
+def test_an_instance_is_easy_if_good_runs_agree(n, m, time, easy, tmp_path):
+    listed = InstanceSet((time, time), listed=(Listed("mdg-b", n, m),))
+    problem = replace(Problem.draw(listed, "max-sum", 0, 0), options=NO_OPTIONS)
+    tabu = Candidate("tabu", "max-sum", "paper", find_card("tabu").paper)
+    with open_store(tmp_path, keeps_subsets=False) as store:
+        assert problem.is_easy(tabu, store, SerialExecutor()) == easy
 
 
 @pytest.mark.parametrize("kind", KINDS)

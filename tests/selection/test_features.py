@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 from scipy.stats import skew
 
+import autotune
 from autotune import Instance
 from autotune.problem.generators import generate
 from autotune.selection.features import describe, sample_features
@@ -48,6 +49,17 @@ def test_structure_falls_with_the_dimension_whatever_the_order_of_the_rows():
         assert mixed == pytest.approx(ordered, abs=0.1)
         found.append(mixed)
     assert found == sorted(found, reverse=True) and found[0] > 0.5
+
+
+@pytest.mark.parametrize("n", [400, 4000])  # held as a matrix, and as a graph
+def test_clustering_is_that_of_a_ring_lattice_and_none_at_random(n):
+    """Watts and Strogatz (1998): with k neighbours each, 3 (k - 2) / 4 (k - 1) of their pairs are joined."""
+    apart, k = abs(np.subtract.outer(*[np.arange(n, dtype=np.int16)] * 2)), 10
+    ring = autotune.load((apart > 0) & (np.minimum(apart, n - apart) <= k / 2), 9, metric="precomputed")
+    assert sample_features(ring).clustering == pytest.approx(
+        3 * (k - 2) / 4 / (k - 1) - k / (n - 1), abs=1e-4
+    )
+    assert sample_features(generate("sparse", n, 9, density=0.015)).clustering < 0.02
 
 
 @given(st.integers(2, 12), st.integers(0, 3), st.sampled_from([1e-150, -1.0, 1e140]), st.integers(0, 99))
