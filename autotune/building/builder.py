@@ -68,8 +68,8 @@ class Builder:
                 ] = {}  # a set's studies share its instances; None is an easy one
                 for study in (each for each in plan.studies if each.set == name):
                     print(f"{plan.objective}: the study {study.name}", file=sys.stderr)
-                    problems = self._training(study, instances, kept)
-                    winners[study.competes].append(self._winner(study, problems, warm))
+                    winner = self._winner(study, self._training(study, instances, kept), warm)
+                    winners[study.competes].append(winner)
         portfolio = self._with_selector(winners[True])
         runs = portfolio.runs + sum(each.runs for own in winners.values() for each in own)
         return replace(portfolio, runs=runs, members=(*portfolio.members, *winners[False]))

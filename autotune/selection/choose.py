@@ -116,7 +116,8 @@ def _answer(portfolio: Portfolio, query: Query, prefix: str) -> _Answer | None:
         fitting = [k for k in fitting if members[k].settings(row).keys() >= set(query.parameters)] or fitting
     if not fitting:
         return None
-    best, rivals, robust, lacking = fitting[0], len(fitting), True, set[str]()
+    best = max(fitting, key=lambda k: len(members[k].within))  # without a selector, the specialist
+    rivals, robust, lacking = len(fitting), True, set[str]()
     if (selector := portfolio.selector(query.objective)) and set(fitting) & set(selector.candidates):
         columns = [k for k, each in enumerate(selector.candidates) if each in fitting]
         regrets, lacking = selector.regrets(row)
