@@ -118,7 +118,7 @@ def _check_study(study: Study, plan: Plan, place: str) -> None:
         raise InputError(f"{place}: {card.name} does not solve {plan.objective}. Change one of them.")
     if study.set not in plan.sets:
         raise InputError(f'{place}: there is no set "{study.set}". {suggest(study.set, plan.sets)}')
-    check_keys(study.within, (*SIZES, *TRAITS), f"{place}, within")
+    check_keys(study.within, (*SIZES, "time", *TRAITS), f"{place}, within")
     if wrong := [name for name, (low, high) in study.within.items() if low > high]:
         raise InputError(f"{place}: within has the higher end of {wrong[0]} first. Swap the ends.")
     numeric = [name for name, each in card.space.parameters.items() if each.type != "choice"]
