@@ -41,13 +41,11 @@ both = pytest.mark.parametrize("objective", OBJECTIVES)
 
 @both
 def test_each_candidate_is_from_the_shipped_plan(objective):
-    plan, portfolio = read_plan(shipped("studies") / "shipped" / f"{objective}.toml"), open_portfolio(None)
-    own = [each for each in portfolio.members if each.objective == objective]
+    plans = map(read_plan, (shipped("studies") / "shipped").glob(f"{objective}*.toml"))
+    own = [each for each in open_portfolio(None).members if each.objective == objective]
     assert {x.name: (x.solver, x.study, x.runs, bool(x.scores)) for x in own} == {
-        x.name: (x.solver, f"{objective}/{x.name}" if x.runs else None, x.runs, x.competes)
-        for x in plan.studies
+        x.name: (x.solver, f"{objective}/{x.name}", x.runs, x.competes) for plan in plans for x in plan.studies
     }
-    assert all(each.study or each.source == "preset" for each in own)
 
 
 @both
@@ -80,6 +78,11 @@ def test_a_papers_solver_runs_with_its_studys_settings(solver):
         choice.params,
         "tuned",
     ) and f'"{objective}/{solver}"' in choice.reason
+
+
+def test_a_solver_that_is_named_gets_its_specialist_where_that_fits():
+    short, long = (autotune.recommend(n=2000, m=200, density=1, solver="mamdp", time=x) for x in (0.05, 1))
+    assert '"max-sum/mamdp"' in short.reason and '"max-sum/long mamdp"' in long.reason
 
 
 def test_the_frozen_families_are_thirteen_and_unchanged():
