@@ -188,7 +188,8 @@ def _fixed_winner(history: History, arm: Arm, fresh: Fresh, ranking: Ranking) ->
     """The best configuration without slopes that beats the defaults, or else those.
 
     A finalist must be ahead of them on the fresh seeds, and that must be no accident: by all the runs,
-    or by the fresh ones alone. Without a final race, as after Ctrl-C, all the runs decide.
+    or by the fresh ones alone. One that dropped out comes last, as it has too few runs for slopes to be
+    judged against it. Without a final race, as after Ctrl-C, all the runs decide.
     """
     order, failure_rates = ranking.order.tolist(), ranking.failure_rates
     fixed = [place for place, each in enumerate(order) if each not in arm.slopes]
@@ -198,7 +199,9 @@ def _fixed_winner(history: History, arm: Arm, fresh: Fresh, ranking: Ranking) ->
     # What shows on one instance alone looks like noise to the surrogate.
     signal = _outsized(history, arm) or ranking.surrogate.signal() > MIN_SIGNAL
     enough = CONFIDENCE_WITH_SIGNAL if raced and signal else CONFIDENCE
-    places = np.array([k for k in fixed if k < defaults and (order[k] in raced or not raced)], int)
+    ahead = [k for k in fixed if k < defaults and (order[k] in raced or not raced)]
+    stayed = {each for race in final_races(arm)[-2:] for each in race.entrants}  # the last may be cut short
+    places = np.array(sorted(ahead, key=lambda k: order[k] not in stayed), int)
     for place, chance in zip(places, ranking.chances(places, defaults), strict=True):
         each = order[place]
         likely = chance > enough and (not raced or fresh.beats(each, DEFAULTS))
