@@ -20,7 +20,8 @@ from autotune.problem.sparse import Sparse, as_stored, is_sparse
 Values = Callable[[Generator, int], np.ndarray]
 
 QUOTA_RATE = 0.12
-MOST_NOISY = 5000  # points that get a matrix for their noise
+MATRIX_RATE = 0.25  # of points whose true distances are given as a matrix
+MOST_MEASURED = 5000  # points that get a matrix
 GRAPH_ITEMS = 6  # times as many as a matrix has, at most
 
 VALUES: dict[str, Values] = {
@@ -122,6 +123,22 @@ def _values(rng: Generator, n: int, skewed: bool) -> tuple[np.ndarray, list[str]
     return d, words
 
 
+def _basins(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    """Noise on a coarse structure, in which a search that starts in the wrong part stays there."""
+    d, words = _values(rng, n, skewed=False)
+    words.append(shape := _one_of(rng, {"communities": 1, "blocks": 1, "tastes": 1}))
+    if shape == "tastes":
+        x = rng.standard_normal((n, round(log_uniform(rng, 4, 60))), np.float32)
+        coarse = x * np.where(rng.random(x.shape[1]) < 0.75, 1, -1).astype(np.float32) @ x.T
+    else:
+        groups = round(log_uniform(rng, 4, 120))
+        between = np.eye(groups) if shape == "communities" else np.triu(rng.random((groups, groups)) < 0.4, 1)
+        group = rng.integers(groups, size=n)
+        coarse = np.maximum(between, between.T).astype(np.float32)[group].take(group, axis=1)
+    d += coarse * (d[0].std() / (coarse[:50].std() or 1) * log_uniform(rng, 0.03, 1.5))
+    return _symmetric(_rounded(rng, d)), words
+
+
 def _fading(rng: Generator, d: np.ndarray) -> np.ndarray:
     """Items lie on a line, and the farther apart two are, the nearer their distance is to the mean."""
     places, mean = rng.random(len(d), np.float32) / log_uniform(rng, 0.01, 0.3), d[0].mean()
@@ -146,7 +163,7 @@ def _points(rng: Generator, n: int, objective: str, most_columns: int = 200) -> 
     metric = rng.choice(
         ["euclidean", "manhattan", "cosine"], p=[0.55, 0.15, 0.3] if columns > 2 else [0.8, 0.2, 0]
     )
-    return _perhaps_noisy(
+    return _perhaps_matrix(
         rng, compact_points(x, str(metric), "points"), objective, [str(shape), str(metric), str(columns)]
     )
 
@@ -161,7 +178,7 @@ def _bits(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]
         rng.random(own.shape) < rng.uniform(0.15, 1), own, parents[rng.integers(len(parents), size=n)]
     )
     metric = str(rng.choice(["jaccard", "hamming"], p=[0.7, 0.3]))
-    return _perhaps_noisy(rng, compact_points(x, metric, "bits"), objective, [metric, str(columns)])
+    return _perhaps_matrix(rng, compact_points(x, metric, "bits"), objective, [metric, str(columns)])
 
 
 def _graph(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
@@ -207,13 +224,16 @@ def _nearby(rng: Generator, n: int, items: np.ndarray) -> np.ndarray:
     return (items + rng.choice(shortest @ round(n ** (1 / axes)) ** np.arange(axes), len(items))) % n
 
 
-def _perhaps_noisy(
+def _perhaps_matrix(
     rng: Generator, points: Distances, objective: str, words: list[str]
 ) -> tuple[Distances, list[str]]:
-    """Max-sum on true distances is easy, so most of those are measured with noise."""
-    if rng.random() >= (0.6 if objective == "max-sum" else 0.1) or points.n > MOST_NOISY:
+    """Users also bring distances without their points. Max-sum on true ones is easy, so most have noise."""
+    draw, noisy = rng.random(), 0.6 if objective == "max-sum" else 0.1
+    if draw >= noisy + MATRIX_RATE or points.n > MOST_MEASURED:
         return points, words
     d = points.matrix()
+    if draw >= noisy:
+        return _symmetric(d), [*words, "matrix"]
     noise = rng.normal(0, d[0].std() * log_uniform(rng, 0.3, 10), d.shape)
     return _symmetric(_rounded(rng, d + noise)), [*words, "noisy"]
 
@@ -248,6 +268,7 @@ def _quotas(rng: Generator, n: int, m: int) -> Quotas | None:
 KINDS: dict[str, Any] = {
     "matrix": _matrix,
     "skewed": partial(_matrix, skewed=True),
+    "basins": _basins,
     "unweighted": _unweighted,
     "clique": None,  # it is planted, and so needs m
     "points": _points,
