@@ -26,7 +26,7 @@ from autotune.selection.candidate import Candidate
 from autotune.selection.choose import Query, can_run
 from autotune.selection.features import Features, describe
 
-PROBES = (1 / 8, 2), (1, 2), (1, 3)  # a share of the budget, and so many runs
+PROBES, PROBE_SHARE = range(3), 1 / 8  # the seeds of runs that tell an easy instance, and their budget
 
 
 @dataclass(frozen=True)
@@ -75,14 +75,11 @@ class Problem:
         return [[outcome for spec in own if (outcome := finished[spec].outcome)] for own in specs]
 
     def is_easy(self, candidate: Candidate, store: RunStore, executor: Executor) -> bool:
-        """Whether the best two of a few runs agree. Then all good settings do, and rare mishaps decide."""
-        for share, count in PROBES:
-            [runs] = self.run([candidate], range(count), self.budget.scaled(share), store, executor)
-            best = sorted(runs, key=lambda run: -run.value)[:2]
-            searched = all(len(run.trace) > 1 or run.stopped == "optimal" for run in best)
-            if searched and gap(best[1].value, best[0].value, self.instance.random_value) < FLOOR:
-                return True
-        return False
+        """Whether a few short runs all agree. Then all good settings do, and rare mishaps decide."""
+        [runs] = self.run([candidate], PROBES, self.budget.scaled(PROBE_SHARE), store, executor)
+        values = [run.value for run in runs]
+        searched = all(len(run.trace) > 1 or run.stopped == "optimal" for run in runs)
+        return searched and gap(min(values), max(values), self.instance.random_value) < FLOOR
 
     def _spec(self, candidate: Candidate, seed: int, budget: Budget) -> RunSpec:
         params = candidate.settings(self.features.row(self.budget))
