@@ -44,7 +44,9 @@ def test_each_candidate_is_from_the_shipped_plan(objective):
     plans = map(read_plan, (shipped("studies") / "shipped").glob(f"{objective}*.toml"))
     own = [each for each in open_portfolio(None).members if each.objective == objective]
     assert {x.name: (x.solver, x.study, x.runs, bool(x.scores)) for x in own} == {
-        x.name: (x.solver, f"{objective}/{x.name}", x.runs, x.competes) for plan in plans for x in plan.studies
+        x.name: (x.solver, f"{objective}/{x.name}", x.runs, x.competes)
+        for plan in plans
+        for x in plan.studies
     }
 
 
