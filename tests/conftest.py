@@ -1,4 +1,5 @@
 import itertools
+import shlex
 import subprocess
 import sys
 import textwrap
@@ -145,3 +146,15 @@ def rscript():
     except (OSError, AssertionError):
         pytest.skip("no Rscript with irace 4 on the PATH")
     return run
+
+
+@pytest.fixture
+def documented():
+    """The arguments of each `autotune` command in a section of a guide."""
+
+    def commands(guide, title):
+        text = (Path(__file__).parents[1] / f"docs/guides/{guide}.md").read_text()
+        lines = text.partition(f"## {title}\n")[2].partition("\n## ")[0].splitlines()
+        return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("autotune ")]
+
+    return commands

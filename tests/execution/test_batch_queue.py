@@ -6,8 +6,10 @@ import sqlite3
 from contextlib import closing, suppress
 
 import pytest
+from typer.testing import CliRunner
 
 import autotune
+from autotune.cli import app
 from autotune.execution.cluster import DaskExecutor
 from autotune.execution.executors import open_executor
 
@@ -94,6 +96,14 @@ def test_a_cancelled_job_is_replaced_and_no_run_is_lost(queue, scenario, tmp_pat
     with closing(sqlite3.connect("out/study.db")) as db:
         assert db.execute("SELECT count(outcome), count(error) FROM runs").fetchone() == (40, 0)
     assert len(started(tmp_path)) == 2 and abs(portfolio.best["target-runner"]["x"] - 70) < 10
+
+
+def test_the_guides_command(queue, documented, tmp_path):
+    [words] = documented("clusters", "A batch queue")
+    words += [f"--queue-option={key}={value}" for key, value in queue(KEEP + START, "kill -- -$1").items()]
+    assert CliRunner().invoke(app, [*words, "--jobs=1", "--runs=12"]).exit_code == 0
+    assert len(autotune.load_study("demo").runs) == 12
+    assert "#SBATCH -p short" in next((tmp_path / "jobs").iterdir()).read_text()
 
 
 def test_jobs_that_cannot_start_their_worker(queue, scenario):

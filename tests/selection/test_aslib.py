@@ -36,7 +36,7 @@ def write_runs(folder, rows, measure="runtime", description=None):
     return write(folder / "algorithm_runs.arff", attributes, rows)
 
 
-def test_a_folder_gives_what_its_par10_table_and_folds_give(tmp_path):
+def test_a_folder_gives_what_its_par10_table_and_folds_give(tmp_path, documented, monkeypatch):
     rng, names = np.random.default_rng(0), [f"sat/p {k}, x.cnf" for k in range(40)]
     features = pd.DataFrame({"size": rng.random(40).round(3), "fold": rng.integers(1, 4, 40)}, names)
     features.iloc[3, 0] = np.nan
@@ -52,6 +52,13 @@ def test_a_folder_gives_what_its_par10_table_and_folds_give(tmp_path):
     write(tmp_path / "cv.arff", "@ATTRIBUTE fold NUMERIC\n", folds)
     expected = autotune.learn(times.mask(times >= 100, 1000), features, folds="fold")
     assert autotune.learn(tmp_path) == expected and expected.validation.folds == 3
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "SAT11-INDU").symlink_to(tmp_path)
+    by_folder, by_files = documented("features", "ASlib scenarios")
+    for words in by_folder, by_files:
+        assert CliRunner().invoke(app, [*words, "--jobs=1"]).exit_code == 0
+        assert autotune.Portfolio.load("learned") == expected
 
 
 @pytest.mark.parametrize(

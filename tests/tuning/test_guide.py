@@ -28,7 +28,7 @@ def follow(lab, monkeypatch):
                 exec(code, names := {"autotune": autotune} | names)
             for line in code.splitlines() * (language == "sh"):
                 words = shlex.split(line, comments=True)[1:]
-                words += ["--runs", "20"] * (words[0] == "tune")
+                words += ["--runs", "20"] * (words[0] == "tune" and "--runs" not in words)
                 printed.append(CliRunner().invoke(app, words, catch_exceptions=False).stdout)
         return printed, names
 
@@ -45,7 +45,10 @@ def test_looking_into_a_study(lab, follow):
 def test_ending_the_search_early(lab, follow, monkeypatch):
     monkeypatch.setattr("autotune.tuning.study.history.LEAST_SECONDS", 25)
     lab.truth = lambda solver, params: 1
+    lab.files([1, 2])[0].parent.rename("train")
+    lab.card("mine", solves='output = "cost"')
     follow("Ending the search early", instances=lab.instances)
+    assert 200 < len(autotune.load_study("patient").runs) < 600
     runs = autotune.load_study("mine").runs
     assert (~runs.final).sum() == 30 and runs.final.any()
 
