@@ -4,19 +4,20 @@ import argparse
 import sys
 from functools import partial
 
-from . import moves, rival, scale, sparse, targets, waiting
+from . import kernels, moves, rival, scale, sparse, targets, waiting
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.speed")
 parser.add_argument("parts", nargs="*", metavar="PART", help="the parts to run; all of them by default")
 parser.add_argument("--max-div-python", default=sys.executable, help="a Python that has max-div")
 parser.add_argument(
-    "--release", help="a checkout of an earlier version, for the parts `sparse` and `waiting`"
+    "--release", help="a checkout of an earlier version, for the parts `kernels`, `sparse` and `waiting`"
 )
 flags = parser.parse_args()
 parts = {
     "moves": moves.against_baseline,
     "target": targets.against_baseline,
     "solvers": moves.of_each_solver,
+    "kernels": partial(kernels.against_release, flags.release),
     "sharing": targets.sharing,
     "jobs": moves.with_two_jobs,
     "waiting": partial(waiting.against_release, flags.release),
