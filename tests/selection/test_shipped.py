@@ -1,6 +1,7 @@
 """What someone gets who has tuned nothing."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -76,15 +77,14 @@ def test_a_papers_solver_runs_with_its_studys_settings(solver):
         autotune.solve(instance, solver=solver, time=0.02),
         autotune.recommend(instance, solver=solver, time=0.02),
     )
-    assert (result.params, result.source) == (
-        choice.params,
-        "tuned",
-    ) and f'"{objective}/{solver}"' in choice.reason
+    assert (result.params, result.source) == (choice.params, choice.source)
+    assert result.params != find_card(solver).paper
+    assert re.search(f'"{objective}/(short )?{solver}"', choice.reason)
 
 
 def test_a_solver_that_is_named_gets_its_specialist_where_that_fits():
     short, long = (autotune.recommend(n=2000, m=200, density=1, solver="mamdp", time=x) for x in (0.05, 1))
-    assert '"max-sum/mamdp"' in short.reason and '"max-sum/long mamdp"' in long.reason
+    assert '"max-sum/short mamdp"' in short.reason and '"max-sum/long mamdp"' in long.reason
 
 
 def test_the_frozen_families_are_thirteen_and_unchanged():
