@@ -273,6 +273,7 @@ KINDS: dict[str, Any] = {
     "clique": None,  # it is planted, and so needs m
     "points": _points,
     "plane": partial(_points, most_columns=5),
+    "sites": partial(_points, most_columns=2),
     "bits": _bits,
     "graph": _graph,
 }

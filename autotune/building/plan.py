@@ -98,7 +98,7 @@ def _check_set(instances: InstanceSet, place: str) -> None:
             raise InputError(f"{place}: {key} is {list(ends)}. Give the lower end first.")
     if instances.n[0] < FEWEST_ITEMS or instances.share[1] >= 1:
         raise InputError(f"{place}: give an n of at least {FEWEST_ITEMS}, and a share below 1.")
-    if instances.kinds.keys() - {"graph", "points", "plane", "bits"}:
+    if instances.kinds.keys() - {"graph", "points", "plane", "sites", "bits"}:
         check_matrix_size(instances.n[1], f"{place}, n")
     for each in instances.listed:
         check_matrix_size(each.n, f"{place}, {each.family}")
