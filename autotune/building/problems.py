@@ -79,7 +79,7 @@ class Problem:
         [runs] = self.run([candidate], PROBES, self.budget.scaled(PROBE_SHARE), store, executor)
         values = [run.value for run in runs]
         searched = all(len(run.trace) > 1 or run.stopped == "optimal" for run in runs)
-        return searched and gap(min(values), max(values), self.instance.random_value) < FLOOR
+        return searched and bool(gap(min(values), max(values), self.instance.random_value) < FLOOR)
 
     def _spec(self, candidate: Candidate, seed: int, budget: Budget) -> RunSpec:
         params = candidate.settings(self.features.row(self.budget))
