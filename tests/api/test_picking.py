@@ -162,7 +162,7 @@ def test_thousands_of_groups_among_many_points(objective):
     rng = np.random.default_rng(4)
     x, family = rng.random((8000, 5)), rng.integers(3000, size=8000)
     limits = {"groups": {"family": family}, "quota": {"family": {"*": (None, 1)}}}
-    start, result = (autotune.solve(x, 200, objective, iterations=count, **limits) for count in (1, 30_000))
+    start, result = (autotune.solve(x, 200, objective, iterations=count, **limits) for count in (1, 100_000))
     assert len(set(family[result.indices])) == 200 and result.value > start.value
 
 

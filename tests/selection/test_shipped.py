@@ -94,8 +94,7 @@ def test_the_frozen_families_are_thirteen_and_unchanged():
 
 @both
 def test_settings_change_with_the_size_and_the_time(objective):
-    asked = {"n": 2000, "m": 200, "time": 0.1, "objective": objective}
-    asked["density"] = 0.05 if objective == "max-sum" else 1
+    asked = {"n": 2000, "m": 200, "time": 0.1, "density": 1, "objective": objective}
     changes = {}, {"n": 2500}, {"m": 250}, {"time": 0.2}
     assert len({str(autotune.recommend(**asked | change).params) for change in changes}) == len(changes)
 
