@@ -1,7 +1,6 @@
 """What someone gets who has tuned nothing."""
 
 import json
-import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -69,17 +68,26 @@ def test_a_copy_answers_alike(tmp_path):
         assert autotune.recommend(**asked).solver == solver
 
 
-@pytest.mark.parametrize("solver", ["mamdp", "dmamdp", "brkga", "mses1", "fuzzy-ga"])
-def test_a_papers_solver_runs_with_its_studys_settings(solver):
+@pytest.mark.parametrize(
+    ("solver", "study", "source"),
+    [
+        ("mamdp", "short mamdp", "preset"),
+        ("dmamdp", "short dmamdp", "preset"),
+        ("brkga", "short brkga", "preset"),
+        ("mses1", "mses1", "tuned"),
+        ("fuzzy-ga", "fuzzy-ga", "tuned"),
+    ],
+)
+def test_a_papers_solver_runs_with_its_studys_settings(solver, study, source):
     (objective,) = find_card(solver).objectives
     instance = replace(generate("mdg-b", 300, 30), objective=objective)
     result, choice = (
         autotune.solve(instance, solver=solver, time=0.02),
         autotune.recommend(instance, solver=solver, time=0.02),
     )
-    assert (result.params, result.source) == (choice.params, choice.source)
+    assert (result.params, result.source) == (choice.params, source)
     assert result.params != find_card(solver).paper
-    assert re.search(f'"{objective}/(short )?{solver}"', choice.reason)
+    assert f'"{objective}/{study}"' in choice.reason
 
 
 def test_a_solver_that_is_named_gets_its_specialist_where_that_fits():
