@@ -60,12 +60,14 @@ def attempt(study: Study) -> bool:
 def _conduct(study: Study) -> None:
     shutil.rmtree(study.folder, ignore_errors=True)  # a study that was cut short starts again
     study.folder.mkdir(parents=True)
-    target, started = SCENARIOS[study.scenario](study.scenario, study.folder), _cpu_time()
-    params, runs = TUNERS[study.tuner](target, study.terms)
-    result = {"scenario": study.scenario, "tuner": study.tuner, "share": study.terms.share}
-    result |= {"seed": study.terms.seed, "runs": runs, "cpu": _cpu_time() - started}
-    result |= {"solving": target.spent()[1], "params": target.card.configure(params)}
-    result |= {"cost": judge(target, params), "defaults": judge(target, {})}
+    target = SCENARIOS[study.scenario](study.scenario, study.folder)
+    with target.serving():
+        started = _cpu_time()
+        params, runs = TUNERS[study.tuner](target, study.terms)
+        result = {"scenario": study.scenario, "tuner": study.tuner, "share": study.terms.share}
+        result |= {"seed": study.terms.seed, "runs": runs, "cpu": _cpu_time() - started}
+        result |= {"solving": target.spent()[1], "params": target.card.configure(params)}
+        result |= {"cost": judge(target, params), "defaults": judge(target, {})}
     write_atomically(study.result, json.dumps(result, indent=1))
     shutil.rmtree(study.folder)
 

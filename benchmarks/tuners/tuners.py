@@ -55,7 +55,14 @@ def with_irace(target: Target, terms: Terms) -> Answer:
 
 
 def with_crace(target: Target, terms: Terms) -> Answer:
-    target.write_scenario(seed=terms.seed + 1, digits=DIGITS)
+    """It has no bound that depends on another parameter, so PyVRP's is given as a forbidden expression."""
+    options = {"seed": terms.seed + 1, "digits": DIGITS}
+    if target.name == "pyvrp":
+        parameters = target.folder / "parameters.txt"
+        parameters.write_text(parameters.read_text().replace('"most")', "60)"))
+        (target.folder / "forbidden.txt").write_text("fewest > most\n")
+        options["forbiddenFile"] = "forbidden.txt"
+    target.write_scenario(**options)
     target.call([terms.program, "--scenario", "scenario.txt"])
     with (target.folder / "race_log" / "elite.log").open() as file:
         best = next(csv.DictReader(file))

@@ -71,6 +71,19 @@ def test_a_programs_scenario_is_read(name, tmp_path):
     assert card.score == ("mean" if name == "pyvrp" else "par10") and len(card.space.parameters) >= 9
 
 
+def test_a_programs_server_answers_each_call_and_outlives_a_crash(tmp_path):
+    target = Program("highs", tmp_path)
+    (tmp_path / "run_highs.py").write_text(
+        "from protocol import serve\n"
+        "serve(lambda seed, number, bound, given: (number / int(given['x']), bound))\n"
+    )
+    calls = "1 1 5 6 0.5 x=2", "1 1 5 6 0.5 x=0", "1 1 5 8 0.25 3.00 x=4"  # the last as crace makes it
+    with target.serving():
+        target.call(["sh", "-c", "; ".join(f"./target-runner {each}" for each in calls)])
+    assert (tmp_path / "output.txt").read_text().splitlines() == ["3.0 0.5", "crashed", "2.0 0.25"]
+    assert target.spent() == (2, 0.75)
+
+
 @pytest.mark.parametrize("name", yahpo.MODELS)
 def test_a_surrogate_tests_on_other_data_sets(name, shared, tmp_path, monkeypatch):
     pytest.importorskip("onnxruntime")

@@ -1,7 +1,12 @@
 """Solvers that we did not write, each behind an irace scenario in `files/`. Every tuner calls its runner."""
 
+import os
 import shutil
+import subprocess
+import sys
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +34,15 @@ class Program(Target):
         self.train, self.options = TRAIN, tomllib.loads((FILES / f"{name}.txt").read_text())
         self.write_scenario()
         (self.card,) = read_irace_study(folder / "scenario.txt", {})[1]["solvers"]
+
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        for pipe in "requests", "replies":
+            os.mkfifo(self.folder / pipe)
+        with subprocess.Popen(
+            [sys.executable, f"run_{self.name}.py"], cwd=self.folder, stdin=subprocess.PIPE
+        ):
+            yield
 
     def cost(self, params: Params, instance: int, seed: int) -> float:
         """It is never capped. For running time, that is the seconds with the scenario's penalty."""

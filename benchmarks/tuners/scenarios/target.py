@@ -6,6 +6,7 @@ import subprocess
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,10 @@ class Target(ABC):
     @abstractmethod
     def spent(self) -> tuple[int, float]:
         """The rivals' runs so far, and their seconds where those are the budget."""
+
+    def serving(self) -> AbstractContextManager[None]:
+        """Within which runs can be made."""
+        return nullcontext()
 
     def write_scenario(self, **options: Any) -> None:
         """In the files of irace, which crace reads too."""
