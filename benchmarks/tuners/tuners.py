@@ -7,6 +7,7 @@ from functools import partial
 from math import inf
 from pathlib import Path
 from statistics import fmean
+from subprocess import CalledProcessError
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,11 @@ def with_crace(target: Target, terms: Terms) -> Answer:
         (target.folder / "forbidden.txt").write_text("fewest > most\n")
         options["forbiddenFile"] = "forbidden.txt"
     target.write_scenario(**options)
-    target.call([terms.program, "--scenario", "scenario.txt"])
+    try:
+        target.call([terms.program, "--scenario", "scenario.txt"])
+    except CalledProcessError:  # its status is 1 after a whole study too
+        if "final best configuration" not in (target.folder / "output.txt").read_text():
+            raise
     with (target.folder / "race_log" / "elite.log").open() as file:
         best = next(csv.DictReader(file))
     return {name: best[name] for name in target.card.space.parameters if best[name]}, target.spent()[0]
