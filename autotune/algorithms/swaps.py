@@ -68,7 +68,7 @@ class _Search:
         run, state, free_at = self.run, new_state(self.run.rng), np.zeros(self.run.n, np.int64)
         free_at[subset], state["done"] = NEVER, False
         arrays = self._potentials(subset), subset, subset.copy(), free_at, np.zeros_like(subset), np.zeros(1)
-        walk = SmallWalk(self.distances, self.floor, *arrays, state)
+        walk = SmallWalk(self.distances, self.floor, *arrays, np.empty(run.n), state)
         while state["move"] < moves:
             run.spend(small_swaps(walk, *self.tenures, min(moves - state["move"], run.allowance)))
             run.offer(walk.best.copy(), value := self._value(walk.best))
