@@ -77,7 +77,7 @@ class _Search:
         return value
 
     def improve_on_weights(self, subset: np.ndarray, moves: int) -> float:
-        """The same by the search of `tabu`, whose moves are ten times as fast."""
+        """The same by the search of `tabu`, whose moves are several times as fast."""
         tabu = SwapTabu(
             self._weighted,
             tenure=TENURE,

@@ -45,7 +45,7 @@ def numpy_sum(a: np.ndarray, b: np.ndarray, term: str) -> np.ndarray:
     total = np.zeros((len(a), len(b)))
     if 1 < total.size <= FEW_PAIRS and total.size * a.shape[1] <= FEW_TERMS:
         differences = np.subtract(a.T[:, :, None], b.T[:, None], order="C")
-        terms = differences * differences if term == "sqeuclidean" else np.abs(differences)
+        terms = (np.square if term == "sqeuclidean" else np.abs)(differences, out=differences)
         return terms.sum(axis=0)  # NumPy sums pairwise only along the last axis
     for left, right in zip(a.T, b.T, strict=True):
         difference = np.subtract.outer(left, right)

@@ -36,8 +36,10 @@ def ranked(instance: Instance, indices: list[int], limits: Constraints, seconds:
         order.append(best := int(np.where(candidates, merits, -np.inf).argmax()))
         left[best] = False
         combine(scores, row(best), out=scores)
-    rest = np.random.default_rng(0).permutation(np.flatnonzero(left))
-    return items[np.append(order, rest[np.argsort(~included[rest], kind="stable")])].tolist()
+    if left.any():
+        rest = np.random.default_rng(0).permutation(np.flatnonzero(left))
+        order.extend(rest[np.argsort(~included[rest], kind="stable")])
+    return items[order].tolist()
 
 
 def _as_first(

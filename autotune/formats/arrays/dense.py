@@ -92,7 +92,7 @@ def read_points(array: np.ndarray, options: ReadOptions, place: str, labels: Lab
     check_point_bytes(len(array), array.shape[1], 1 / 8, place)
     if options.wants_distances:
         raise InputError(f"{place} holds points, so --metric precomputed does not apply. Leave it out.")
-    names = [str(column) for column in range(array.shape[1])]
+    names = list(map(str, range(array.shape[1])))
     dropped = find_columns(options.drop, names, place)
     if options.id is not None:
         dropped += find_columns([options.id], names, place)
