@@ -139,6 +139,21 @@ def _basins(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str
     return _symmetric(_rounded(rng, d)), words
 
 
+def _overlaps(rng: Generator, n: int, objective: str) -> tuple[Distances, list[str]]:
+    """What two items have in common, where each has few of many features: skewed, and with many basins."""
+    columns = round(log_uniform(rng, 40, 1500))
+    popularity = rng.lognormal(0, log_uniform(rng, 0.02, 0.6), columns)
+    rates = min(log_uniform(rng, 3, 80), columns / 5) * popularity / popularity.sum()
+    x, words = (rng.random((n, columns), np.float32) < rates).astype(np.float32), []
+    if rng.random() < 0.5:
+        x *= rng.standard_exponential(x.shape, np.float32)
+        words.append("weighted")
+    if rng.random() < 0.7:
+        x /= np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-6)
+        words.append("normalised")
+    return _symmetric(_rounded(rng, (x @ x.T * ~np.eye(n, dtype=bool)).astype(float))), words
+
+
 def _fading(rng: Generator, d: np.ndarray) -> np.ndarray:
     """Items lie on a line, and the farther apart two are, the nearer their distance is to the mean."""
     places, mean = rng.random(len(d), np.float32) / log_uniform(rng, 0.01, 0.3), d[0].mean()
@@ -269,6 +284,7 @@ KINDS: dict[str, Any] = {
     "matrix": _matrix,
     "skewed": partial(_matrix, skewed=True),
     "basins": _basins,
+    "overlaps": _overlaps,
     "unweighted": _unweighted,
     "clique": None,  # it is planted, and so needs m
     "points": _points,
@@ -277,3 +293,4 @@ KINDS: dict[str, Any] = {
     "bits": _bits,
     "graph": _graph,
 }
+WITHOUT_MATRIX = frozenset({"points", "plane", "sites", "bits", "graph"})  # their n may pass a matrix's limit

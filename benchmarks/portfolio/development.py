@@ -1,4 +1,4 @@
-"""Families to try changes on. The mixtures cannot make them either, and no figure is reported on them."""
+"""Families to try changes on. No study draws from them, though `overlaps` of the mixtures is like several."""
 
 import numpy as np
 from scipy.spatial import KDTree
