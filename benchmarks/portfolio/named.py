@@ -12,7 +12,7 @@ from ..published import print_table
 from .frozen import DRAWS, ratio
 
 SOLVERS = {"max-sum": ("mamdp", "dmamdp", "brkga", "mses1"), "max-min": ("fuzzy-ga",)}
-SEEDS = {0.05: 8, 1.0: 2}
+SEEDS = {0.05: 20, 1.0: 6}
 FIRST_SEED = 9_500_000
 SHAPES = {  # the generators' families, which no shipped study draws from
     "max-sum": [

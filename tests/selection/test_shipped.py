@@ -72,7 +72,7 @@ def test_a_copy_answers_alike(tmp_path):
     ("solver", "study", "source"),
     [
         ("mamdp", "short mamdp", "preset"),
-        ("dmamdp", "short dmamdp", "preset"),
+        ("dmamdp", "short dmamdp", "tuned"),
         ("brkga", "short brkga", "preset"),
         ("mses1", "mses1", "tuned"),
         ("fuzzy-ga", "fuzzy-ga", "tuned"),
