@@ -151,7 +151,9 @@ def _overlaps(rng: Generator, n: int, objective: str) -> tuple[Distances, list[s
     if rng.random() < 0.7:
         x /= np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-6)
         words.append("normalised")
-    return _symmetric(_rounded(rng, (x @ x.T * ~np.eye(n, dtype=bool)).astype(float))), words
+    d = (x @ x.T).astype(float)
+    np.fill_diagonal(d, 0)
+    return _symmetric(_rounded(rng, d)), words
 
 
 def _fading(rng: Generator, d: np.ndarray) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""Families to try changes on. No study draws from them, though `overlaps` of the mixtures is like several."""
+"""Families to try changes on. No figure is reported on them.
+
+No study draws from them, though `overlaps` of the mixtures is like several.
+"""
 
 import numpy as np
 from scipy.spatial import KDTree
