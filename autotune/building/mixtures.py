@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -35,6 +35,11 @@ VALUES: dict[str, Values] = {
 }
 LIGHT_TAILS = {"uniform": 5, "normal": 2, "left-skewed": 1, "right-skewed": 1.5, "two-valued": 1}  # weights
 HEAVY_TAILS = {"log-normal": 1.5, "pareto": 1, "right-skewed": 1}
+
+
+class Kind(NamedTuple):
+    draw: Callable[[Generator, int, str], tuple[Distances, list[str]]] | None  # a planted clique needs m too
+    has_matrix: bool = True  # without one, n may pass a matrix's limit
 
 
 class Case(NamedTuple):
@@ -71,10 +76,10 @@ def draw_case(
     def size(items: int) -> int:
         return min(max(round(min(wanted, items / 3) if wanted else items * odds / (1 + odds)), 4), items - 2)
 
-    if kind == "clique":
+    if (draw := KINDS[kind].draw) is None:
         family = str(rng.choice([name for name, each in FAMILIES.items() if isinstance(each, GraphFamily)]))
         return Case(replace(generate(family, items, size(items), seed=seed), objective=objective), None)
-    distances, words = KINDS[kind](rng, items, objective)
+    distances, words = draw(rng, items, objective)
     quotas = _quotas(rng, distances.n, size(distances.n)) if rng.random() < QUOTA_RATE else None
     name = " ".join([kind, *words, *["quotas"] * bool(quotas)])
     return Case(Instance(distances, size(distances.n), objective, name), quotas)
@@ -282,17 +287,16 @@ def _quotas(rng: Generator, n: int, m: int) -> Quotas | None:
     return Quotas.of(groups, counts - slack, counts + slack, m)
 
 
-KINDS: dict[str, Any] = {
-    "matrix": _matrix,
-    "skewed": partial(_matrix, skewed=True),
-    "basins": _basins,
-    "overlaps": _overlaps,
-    "unweighted": _unweighted,
-    "clique": None,  # it is planted, and so needs m
-    "points": _points,
-    "plane": partial(_points, most_columns=5),
-    "sites": partial(_points, most_columns=2),
-    "bits": _bits,
-    "graph": _graph,
+KINDS = {
+    "matrix": Kind(_matrix),
+    "skewed": Kind(partial(_matrix, skewed=True)),
+    "basins": Kind(_basins),
+    "overlaps": Kind(_overlaps),
+    "unweighted": Kind(_unweighted),
+    "clique": Kind(None),
+    "points": Kind(_points, has_matrix=False),
+    "plane": Kind(partial(_points, most_columns=5), has_matrix=False),
+    "sites": Kind(partial(_points, most_columns=2), has_matrix=False),
+    "bits": Kind(_bits, has_matrix=False),
+    "graph": Kind(_graph, has_matrix=False),
 }
-WITHOUT_MATRIX = frozenset({"points", "plane", "sites", "bits", "graph"})  # their n may pass a matrix's limit

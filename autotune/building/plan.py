@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from msgspec import Meta, field
 
 from autotune.building.migration import from_older_format
-from autotune.building.mixtures import KINDS, WITHOUT_MATRIX
+from autotune.building.mixtures import KINDS
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.errors import InputError, check_keys, suggest
 from autotune.files import check_format, read_toml
@@ -98,7 +98,7 @@ def _check_set(instances: InstanceSet, place: str) -> None:
             raise InputError(f"{place}: {key} is {list(ends)}. Give the lower end first.")
     if instances.n[0] < FEWEST_ITEMS or instances.share[1] >= 1:
         raise InputError(f"{place}: give an n of at least {FEWEST_ITEMS}, and a share below 1.")
-    if instances.kinds.keys() - WITHOUT_MATRIX:
+    if any(KINDS[kind].has_matrix for kind in instances.kinds):
         check_matrix_size(instances.n[1], f"{place}, n")
     for each in instances.listed:
         check_matrix_size(each.n, f"{place}, {each.family}")
