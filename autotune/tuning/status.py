@@ -14,6 +14,7 @@ from autotune.tuning.summary import Lead, final_lead, search_lead
 
 RECENT = 1 / 3  # of the search: it has levelled off if that gained nothing
 LEAST_RUNS = 60  # of a solver, before which that is not judged
+LEAD_INSTANCES = 8  # a lead on fewer of the study's instances is mostly luck, and often 100%
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def standing(history: History, ranker: Ranker) -> str:
     ranking = ranker.ranking()
     if (incumbent := ranking.incumbent) == DEFAULTS:
         return "none"
-    if (lead := search_lead(history, ranker.arm, incumbent)) and lead.defaults:
+    lead = search_lead(history, ranker.arm, incumbent)
+    if lead and lead.defaults and lead.rounds >= min(LEAD_INSTANCES, len(history.instances)):
         return f"{(lead.defaults - lead.winner) / abs(lead.defaults):.1%}"
     return f"{min(progress.confidence(ranker, ranking, incumbent), 0.99):.0%} likely"

@@ -82,6 +82,13 @@ def test_the_progress_bar_shows_the_lead(lab, capsys):
     assert 25 < share < 40  # the defaults cost 15.4, and the best settings 10
 
 
+def test_it_shows_no_lead_that_rests_on_a_few_of_many_instances(lab, capsys):
+    lab.truth = lambda solver, p: 1 + 12 * p["edge"] ** 2
+    instances = [generate("mdg-b", 10, 3, seed=k) for k in range(30)]
+    lab.tune(30, instances, solvers=[lab.card(space=THREE, defaults="")], progress=True)
+    assert "% likely" in capsys.readouterr().err.rpartition("lead=")[2]
+
+
 def test_runs_have_the_settings_that_the_solver_got(lab):
     instances = [generate("mdg-b", n, 3, seed=n) for n in (10, 20, 40, 80, 160, 320)]
     lab.truth = lambda solver, p: 12 * (p["edge"] - np.log(lab.instance.n / 8) / 4) ** 2
