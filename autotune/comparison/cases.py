@@ -13,7 +13,7 @@ from autotune.comparison.experiment import Case, Experiment
 from autotune.comparison.references import BestKnown, find
 from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
-from autotune.formats.loading import load
+from autotune.formats.loading import load, name_of
 from autotune.formats.options import text_options
 from autotune.problem.instance import Instance, as_computed
 from autotune.text import one_line
@@ -53,7 +53,7 @@ def _read_as_in_training(source: InstanceSource, study: StoredStudy) -> Instance
 
 def _at_known_sizes(source: InstanceSource, objective: str, known: list[BestKnown]) -> list[AnyInstance]:
     """Without -m, a file runs at each m that has a best-known value: MDPLIB's max-min files hold no m."""
-    name = source.data.name if isinstance(source.data, Path) and "m" not in source.options else ""
+    name = name_of(source.data) if isinstance(source.data, Path) and "m" not in source.options else ""
     sizes = [entry.m for entry in known if entry.m and entry.fits(name, objective)]
     sources = [replace(source, options=source.options | {"m": m}) for m in sizes]
     return [each.open(objective) for each in sources or [source]]

@@ -8,12 +8,14 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
+from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.formats.cells.layout import open_table
 from autotune.formats.options import ReadOptions
+from autotune.formats.source import without_packing
 from autotune.formats.tables.records import plain_rows
 
-SUFFIXES = re.compile(r"(\.(txt|dat|csv|tsv|tsp|npy|npz|xlsx|parquet|gz|xz|bz2|zip))+$", re.IGNORECASE)
+SUFFIX = re.compile(r"(?<=.)\.[a-z]\w*$", re.IGNORECASE)  # not the 9 of C125.9
 REMEDY = "Give two columns, instance and best_known."
 
 
@@ -26,17 +28,35 @@ class BestKnown:
     objective: str | None = None
 
     def fits(self, name: str, objective: str) -> bool:
-        return self.name == bare(name) and self.objective in (None, objective)
+        """A file that was read has lost its suffix from `name`, and one that is passed on unread has not."""
+        name = _without_folder(name)
+        same = name in _spellings(self.name) or (objective in OUTPUTS and self.name in _spellings(name))
+        return same and self.objective in (None, objective)
 
 
-def bare(name: str) -> str:
-    """An instance's name without its folder and its file endings."""
-    return SUFFIXES.sub("", name.strip().rpartition("/")[2])
+def _without_folder(name: str) -> str:
+    return name.strip().rpartition("/")[2]
+
+
+def _spellings(name: str) -> tuple[str, ...]:
+    return name, without_packing(name), SUFFIX.sub("", without_packing(name))
 
 
 def find(entries: list[BestKnown], name: str, m: int | None, objective: str) -> BestKnown | None:
-    fitting = (entry for entry in entries if entry.fits(name, objective) and entry.m in (None, m))
-    return min(fitting, key=lambda entry: entry.m is None, default=None)
+    """A row for this m goes before one for any, and then a row with the very name."""
+
+    def rank(entry: BestKnown) -> tuple[bool, bool]:
+        return entry.m is None, entry.name != _without_folder(name)
+
+    fitting = sorted((x for x in entries if x.fits(name, objective) and x.m in (None, m)), key=rank)
+    for other in fitting[1:]:
+        first = fitting[0]
+        if rank(other) == rank(first) and other.name != first.name and other.value != first.value:
+            raise InputError(
+                f'The best-known values of "{first.name}" and "{other.name}" both fit the instance {name}. '
+                "Remove one, or rename the files."
+            )
+    return fitting[0] if fitting else None
 
 
 def read_best_known(path: Path, **text: Any) -> list[BestKnown]:
@@ -65,7 +85,7 @@ def _entry(row: dict[str, str], place: str) -> BestKnown:
                 return Decimal(row[column])
         raise InputError(f'{place}: {column} is "{row[column]}". Give a number such as 12 or 7833.83.')
 
-    name, value = bare(row["instance"]), number("best_known")
+    name, value = _without_folder(row["instance"]), number("best_known")
     tolerance = abs(float(number("tolerance"))) if row.get("tolerance") else _rounding(name, value)
     m = int(number("m")) if row.get("m") else None
     return BestKnown(name, float(value), tolerance, m, row.get("objective") or None)

@@ -67,7 +67,7 @@ def load(data: Any, m: float | None = None, objective: str | None = None, **read
     options = ReadOptions.of(**reading)
     if isinstance(data, Instance):
         return _changed(data, m, objective, options)
-    name = _name_of(data)
+    name = name_of(data)
     items = read(data, options, name)
     place = Path(data).name if isinstance(data, str | os.PathLike) else name
     instance = assemble(items, m, objective, place)
@@ -83,7 +83,8 @@ def _changed(instance: Instance, m: Any, objective: str | None, options: ReadOpt
     return instance if m == instance.m else replace(instance, m=m)
 
 
-def _name_of(data: Any) -> str:
+def name_of(data: Any) -> str:
+    """What an instance is called: for a file, its name without the suffix."""
     if not isinstance(data, str | os.PathLike):
         return "table" if hasattr(data, "columns") else "array"
     file, mark, problem = Path(data).name.partition("#")

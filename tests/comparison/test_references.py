@@ -4,6 +4,7 @@ import pytest
 
 from autotune import InputError
 from autotune.comparison.references import find, read_best_known
+from autotune.formats.loading import name_of
 
 
 def read(tmp_path, text):
@@ -15,7 +16,7 @@ def test_every_mdplib_value_is_found_with_its_published_tolerance(shared):
     path = shared / "mdplib" / "best_known.csv"
     entries = read_best_known(path)
     for row in csv.DictReader(path.read_text().splitlines()):
-        entry = find(entries, row["instance"] + ".txt.xz", int(row["m"]), row["objective"])
+        entry = find(entries, name_of(row["instance"] + ".txt.xz"), int(row["m"]), row["objective"])
         assert entry.value == float(row["best_known"])
         assert entry.tolerance == max(0.01 if row["set"] == "Geo" else 0.006, 1e-6 * entry.value)
     assert find(entries, "Glover_10_1", 5, "max-min") is None
@@ -27,7 +28,32 @@ def test_every_mdplib_value_is_found_with_its_published_tolerance(shared):
     ["a,1.5\nb,2\n", "name,value\na,1.5\nb,2", "\ufeffinstance;Best known\r\n\r\nset/a.txt; 1.5\r\nb;2\r\n"],
 )
 def test_two_columns_are_enough(tmp_path, text):
-    assert [(entry.name, entry.value) for entry in read(tmp_path, text)] == [("a", 1.5), ("b", 2)]
+    assert [find(read(tmp_path, text), name, 3, "max-sum").value for name in "ab"] == [1.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("file", "objective", "value"),
+    [
+        ("C125.9.clq", "max-sum", 1),
+        ("C125.clq", "max-sum", None),
+        ("keller4.col.gz", "max-sum", 2),
+        ("keller4.complement.clq", "max-sum", None),
+        ("net.mtx", "max-sum", 3),
+        ("net.red.mtx", "max-sum", 4),
+        ("set/uf20.cnf.xz", "cost", 5),
+        ("keller4.clq", "cost", 2),
+        ("keller4.col", "cost", None),
+    ],
+)
+def test_a_row_fits_a_file_with_any_suffix(tmp_path, file, objective, value):
+    entries = read(tmp_path, "C125.9,1\nkeller4.clq,2\nnet.red,4\nnet,3\nuf20,5\n")
+    entry = find(entries, file if objective == "cost" else name_of(file), 3, objective)
+    assert (entry and entry.value) == value
+
+
+def test_two_rows_that_fit_alike_are_refused(tmp_path):
+    with pytest.raises(InputError, match="both fit the instance g"):
+        find(read(tmp_path, "g.clq,1\ng.col,2\n"), "g", 3, "max-sum")
 
 
 def test_a_small_value_is_not_swallowed_by_the_tolerance(tmp_path):
