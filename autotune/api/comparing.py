@@ -21,7 +21,7 @@ from autotune.comparison.revisions import Revisions
 from autotune.comparison.running import latest_experiment, measure, run_experiment
 from autotune.errors import InputError, Interrupted, whole_number
 from autotune.execution.executors import open_executor
-from autotune.formats.options import check_reading, text_options
+from autotune.formats.options import check_reading, checked, text_options
 from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
@@ -110,7 +110,7 @@ def compare(
     check_figure_format(figures)
     entries = (entries if isinstance(entries, Mapping) else _several(entries)) or None
     check_reading(compare, reading)
-    reading = without_none(m=m, **reading)
+    reading = without_none(m=m) | checked(reading)
     text = text_options(reading)  # also for the best-known values
     design = without_none(seeds=seeds, ablation=ablation, time=time, iterations=iterations)
     if redraw:

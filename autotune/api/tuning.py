@@ -8,7 +8,7 @@ from autotune.api.arguments import PathLike, without_none
 from autotune.api.own_solver import Solver, card_of
 from autotune.errors import InputError, whole_number
 from autotune.execution.executors import open_executor
-from autotune.formats.options import check_reading
+from autotune.formats.options import check_reading, checked
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.tuning.study.database import FILE as STUDY
 from autotune.tuning.study.irace_study import read_irace_study
@@ -139,7 +139,7 @@ def tune(
         keep_runs=keep_runs or None,
     )
     check_reading(tune, reading)
-    reading = without_none(m=m, **reading)
+    reading = without_none(m=m) | checked(reading)
     warm = (
         Portfolio()
         if str(portfolio) == NO_PORTFOLIO and not Path(NO_PORTFOLIO, FILE).exists()

@@ -39,8 +39,7 @@ class ReadOptions:
 
     @classmethod
     def of(cls, **keywords: Any) -> ReadOptions:
-        given = {key: CHECKS[key](value) for key, value in keywords.items() if value is not None}
-        options = cls(**given)
+        options = cls(**checked(keywords))
         if options.wants_points and options.wants_distances:
             raise InputError(
                 f"--format {options.format} does not go with --metric {options.metric}. Leave one out."
@@ -94,6 +93,11 @@ def check_reading(function: Callable[..., Any], reading: Iterable[str]) -> None:
     for key in sorted(set(reading) - CHECKS.keys()):
         remedy = suggest(key, CHECKS.keys() | inspect.signature(function).parameters.keys() - {"reading"})
         raise TypeError(f"{function.__name__}() got an unexpected keyword argument {key!r}. {remedy}")
+
+
+def checked(reading: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the keywords that are given, each in one plain form, which can be stored and printed."""
+    return {key: CHECKS[key](value) for key, value in reading.items() if value is not None}
 
 
 def text_options(reading: Mapping[str, Any]) -> dict[str, Any]:

@@ -208,6 +208,23 @@ def test_there_must_be_a_study_and_test_instances(tmp_path, command):
     assert (code, "no test instances" in err) == (2, True)
 
 
+def test_a_graph_runs_at_the_m_of_its_best_known_row(undrawn, tmp_path):
+    (tmp_path / "g.clq").write_text("p edge 5 4\ne 1 2\ne 2 3\ne 1 3\ne 4 5\n")
+    (known := tmp_path / "known.csv").write_text("instance,m,best_known\ng.clq,3,3\n")
+    how = {"entries": ["tabu", "tabu:paper,tenure=2"], "iterations": 20, "seeds": 1, "out": tmp_path / "out"}
+    table = compare(tmp_path / "g.clq", best_known=known, **how).by_instance
+    assert (set(table.m), set(table.hits)) == ({3}, {1})
+
+
+def test_any_iterable_of_columns_is_stored_and_printed(tmp_path, undrawn):
+    table, folder = tmp_path / "a.csv", tmp_path / "study"
+    pd.DataFrame({"x": [k * k % 13 for k in range(20)], "y": range(40, 20, -1), "w": 3}).to_csv(table)
+    reading = {"m": 4, "columns": dict.fromkeys("xy").keys(), "scale": True}
+    autotune.tune(table, out=folder, iterations=20, runs=4, progress=False, **reading)
+    assert compare(folder, table, seeds=1, **reading).as_dict()["trained_on"] == ["a"]
+    assert "--columns x --columns y --scale standard" in (folder / "report.html").read_text()
+
+
 def test_inputs_are_read_as_the_training_tables_were(tmp_path, undrawn):
     table = tmp_path / "a.csv"
     pd.DataFrame({"x": [k * k % 13 for k in range(20)], "y": range(40, 20, -1), "w": [3, 50] * 10}).to_csv(

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import autotune
+from autotune.formats.options import CHECKS
 from autotune.formats.writers import write_mdplib
 from autotune.problem.generators import generate
 from autotune.tuning.study.scenario import read_scenario
+from autotune.tuning.study.study_file import FileEntry
 
 STUDY = """
 format = 1
@@ -97,3 +99,11 @@ def test_a_fault_gets_one_line_before_any_run(study, old, new, message):
 def test_an_unknown_study_suggests_a_shipped_one(tmp_path):
     with pytest.raises(autotune.InputError, match='Did you mean "demo"'):
         autotune.tune("demmo", out=tmp_path)
+
+
+def test_a_studys_file_takes_every_flag_for_reading(tmp_path):
+    assert set(FileEntry.__struct_fields__) == {"path", "m", *CHECKS}
+    (tmp_path / "a.csv").write_text("name;größe\na;1,500\nb;2,250\nc;4,000\n", encoding="cp1252")
+    entry = 'path = "a.csv"\nm = 2\nencoding = "cp1252"\ndecimal = "comma"\nscale = "none"'
+    (tmp_path / "a.toml").write_text(f"format = 1\n[[train]]\n{entry}")
+    assert read_scenario(tmp_path / "a.toml", {}, {}).train[0].value([0, 2]) == 2.5

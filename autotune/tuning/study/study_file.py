@@ -46,6 +46,8 @@ class FileEntry(Schema, frozen=True):
     format: str | None = None
     header: bool | None = None
     missing: Any = None
+    encoding: str | None = None
+    decimal: str | None = None
 
 
 class GeneratorEntry(Schema, frozen=True):
