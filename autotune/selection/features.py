@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from autotune.algorithms.run.budget import Budget
+from autotune.formats.cells.words import MISSING, NO_NUMBER
 from autotune.problem.distances import Distances
 from autotune.problem.instance import Instance
 from autotune.problem.metrics import COORDINATE_TERMS
@@ -31,7 +32,7 @@ SAMPLE = 200  # the items whose distances are looked at
 DENSE = 0.5  # below this density a few items may have most of the distances, and a sample can miss them
 CENTRES, NEIGHBOURS = 25, 10  # the items whose neighbours are looked at, and how many of those
 MOVE_SECONDS, MOVE_ITEMS = 0.4e-9, 250  # a move takes about this long for each item, and for so many more
-MISSING = ("", "na", "n/a", "nan", "?", "null", "none", "<na>")
+NO_TEXT = (*MISSING, "?", "null")  # "none" and "-" may be categories
 HUGE = 1e99  # what a larger number, or an infinite one, is taken as
 
 
@@ -117,7 +118,7 @@ def trained_ranges(runs: Sequence[tuple[Features, Budget]]) -> tuple[Range, ...]
 
 def as_value(cell: Any, text: bool = False) -> Value:
     """A finite number if it is one, unless its feature is a `text`."""
-    if (word := str(cell).strip()).lower() in MISSING:
+    if cell is None or (word := str(cell).strip()).lower() in (NO_TEXT if text else NO_NUMBER):
         return None
     if word.lower() in ("true", "false"):
         return word.lower()

@@ -11,9 +11,10 @@ from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from tqdm import tqdm
 
 from autotune.errors import InputError, suggest
+from autotune.formats.cells.words import NO_NUMBER
 from autotune.schema import LARGEST
 from autotune.selection.candidate import Candidate
-from autotune.selection.features import MISSING, Row
+from autotune.selection.features import Row
 from autotune.selection.portfolio import Portfolio
 from autotune.selection.selector import Selector, Validation
 from autotune.selection.tables import InstanceTable
@@ -65,7 +66,7 @@ def read_costs(table: InstanceTable) -> tuple[list[str], np.ndarray, list[str]]:
 
 
 def _cost(cell: Any, place: str) -> float:
-    if str(cell).strip().lower() in MISSING:
+    if str(cell).strip().lower() in NO_NUMBER:
         return math.nan
     try:
         if abs(cost := float(cell)) < LARGEST or cost == math.inf:

@@ -13,6 +13,7 @@ import autotune
 from autotune.cli import app
 from autotune.selection import fit
 from autotune.selection.portfolio import open_portfolio
+from autotune.selection.tables import read_table
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
@@ -158,3 +159,11 @@ def test_any_number_of_jobs_gives_the_same_portfolio(monkeypatch):
     features["fold"] = np.arange(40) % 2
     alone = autotune.learn(costs, features, folds="fold")
     assert alone.selectors[0].trees and autotune.learn(costs, features, folds="fold", jobs=4) == alone
+
+
+@pytest.mark.parametrize("saved", [False, True])
+def test_none_is_a_category_among_words_and_a_gap_among_numbers(tmp_path, saved):
+    table = pd.DataFrame({"cuts": ["none", "full", None], "rows": [1, "none", 3]}, index=list("abc"))
+    table.to_csv(tmp_path / "features.csv")
+    rows = read_table(tmp_path / "features.csv" if saved else table, "features").features_of(list("abc"))
+    assert [tuple(row.values()) for row in rows] == [("none", 1), ("full", None), (None, 3)]
