@@ -212,7 +212,11 @@ class Instance:
         >>> autotune.load([[0, 0], [3, 4], [6, 8]], 2, "max-min").value([0, 1, 2])
         5.0
         """
-        return OBJECTIVES[self.objective].value(self.distances, np.sort(np.asarray(indices, dtype=np.intp)))
+        subset = np.sort(np.asarray(indices, dtype=np.intp))
+        if len(subset) and not 0 <= subset[0] <= subset[-1] < self.n:
+            wrong = subset[0] if subset[0] < 0 else subset[-1]
+            raise InputError(f"{self.name}: no item is at {wrong}. Give positions from 0 to {self.n - 1}.")
+        return OBJECTIVES[self.objective].value(self.distances, subset)
 
     @cached_property
     def density(self) -> float:

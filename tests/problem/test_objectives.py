@@ -47,3 +47,10 @@ def test_a_new_objective_is_one_new_module(tmp_path):
     command = [sys.executable, "-m", "autotune", "solve", "a.csv", "-m", "3", "--objective", "max-median"]
     printed = subprocess.check_output([*command, "--scale", "none", "--json"], cwd=tmp_path)
     assert (json.loads(printed)["indices"], json.loads(printed)["value"]) == ([0, 1, 4], 29)
+
+
+@pytest.mark.parametrize("positions", [[-1, -2], [0, 3]])
+def test_a_position_outside_the_items_has_no_value(positions):
+    instance = autotune.Instance.from_matrix([[0, 2, 7], [2, 0, 4], [7, 4, 0]], 2)
+    with pytest.raises(autotune.InputError, match="from 0 to 2"):
+        instance.value(positions)
