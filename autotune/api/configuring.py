@@ -49,7 +49,7 @@ def configure(
         raise InputError(f'params is {params!r}. Give a dictionary, such as {{"population": 4}}.')
     instance, needs = rest.whole, rest.constraints.needs
     if named is not None:
-        _check_able(named, instance.objective, needs | ({"lazy"} if rest.n > MATRIX_LIMIT else set()))
+        check_able(named, instance.objective, rest.n, needs)
         cards = cards if named.name in built_in_names() else [*cards, named]
     needs = needs | ({"lazy"} if rest.lazy and named is None else set())
     if paper and (named or portfolios[0] is open_portfolio(None)):  # its pick may have no paper
@@ -74,7 +74,10 @@ def configure(
     return card, card.configure({**settings, **params}), "custom" if params else source, reason
 
 
-def _check_able(card: Card, objective: str, needs: set[str]) -> None:
+def check_able(card: Card, objective: str, n: int, needs: set[str]) -> None:
+    """Refuse a solver that is named, and cannot run. It gets a full matrix wherever one can be built."""
+    needs = needs | ({"lazy"} if n > MATRIX_LIMIT else set())
+
     def others(fits: Callable[[Card], bool]) -> str:
         names = [
             name

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget
 from autotune.api.arguments import PathLike, Portfolios, read_cards
-from autotune.api.configuring import quick_choice
+from autotune.api.configuring import check_able, quick_choice
+from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.errors import InputError
 from autotune.formats.options import check_reading
 from autotune.problem.objectives import DEFAULT_OBJECTIVE, find_objective
-from autotune.problem.sparse import Sparse, is_sparse
+from autotune.problem.sparse import is_sparse
 from autotune.selection.choose import Query, Recommendation, choose
 from autotune.selection.features import DENSE, UNREAD, Features, sample_features
 from autotune.selection.portfolio import Portfolio, open_portfolios
@@ -94,14 +96,10 @@ def recommend(
         objective = first.objective if first else "cost"
         return choose(known, Query(UNREAD, objective, budget, solver, own_features=given))
     cards = read_cards(card)
-    needs: tuple[str, ...] = ()
-    sparse = False
     if data is None:
         if flags := [key for key, value in reading.items() if value is not None]:
             raise InputError(f"{flags[0]} says how to read an input, and there is none. Leave it out.")
-        measured, objective = _described(n, m, density), objective or DEFAULT_OBJECTIVE
-        find_objective(objective)
-        sparse = is_sparse(int(n or 0), (density or 0) * math.comb(int(n or 0), 2)) and (density or 0) < DENSE
+        query = _described(n, m, density, objective or DEFAULT_OBJECTIVE, budget)
     elif n is not None or density is not None:
         raise InputError("n and density are taken from the input. Give an input, or n, m and density.")
     else:
@@ -110,10 +108,10 @@ def recommend(
         instance = load(data, m, objective, **reading)
         if portfolio is None and solver is None and (quick := quick_choice(instance, time)):
             return quick
-        measured, objective = sample_features(instance), instance.objective
-        sparse = isinstance(instance.distances, Sparse)
-        needs = ("lazy",) if instance.distances.lazy else ()
-    return choose(known, Query(measured, objective, budget, solver, needs, cards=cards, sparse=sparse))
+        query = Query.of(instance, sample_features(instance), budget)
+    if solver and solver in built_in_names():
+        check_able(find_card(solver, cards), query.objective, query.features.n or 0, set())
+    return choose(known, replace(query, solver=solver, cards=cards, needs=() if solver else query.needs))
 
 
 def _is_for_any_problem(portfolio: Portfolio) -> bool:
@@ -121,7 +119,7 @@ def _is_for_any_problem(portfolio: Portfolio) -> bool:
     return bool(portfolio.members) and all(each.objective in OUTPUTS for each in portfolio.members)
 
 
-def _described(n: Any, m: Any, density: Any) -> Features:
+def _described(n: Any, m: Any, density: Any, objective: str, budget: Budget) -> Query:
     for name, value in {"n": n, "m": m, "density": density}.items():
         if value is None:
             raise InputError(f"{name} is missing. Give an input, or all of -n, -m and --density.")
@@ -131,4 +129,7 @@ def _described(n: Any, m: Any, density: Any) -> Features:
         raise InputError(f"m = {m:g} with n = {n} items. Give whole numbers, with m from 2 to n.")
     if not 0 <= density <= 1:
         raise InputError(f"density is {density}. Give the share of distances that are not zero, from 0 to 1.")
-    return Features("", "", int(n), int(m), float(density))
+    find_objective(objective)
+    features = Features("", "", int(n), int(m), float(density))
+    lazy = is_sparse(int(n), float(density) * math.comb(int(n), 2))  # or else too large for a matrix
+    return Query(features, objective, budget, needs=["lazy"] * lazy, sparse=lazy and density < DENSE)

@@ -21,7 +21,6 @@ from autotune.execution.spec import RunSpec
 from autotune.execution.store import RunStore
 from autotune.problem.generators import generate
 from autotune.problem.instance import Instance
-from autotune.problem.sparse import Sparse
 from autotune.selection.candidate import Candidate
 from autotune.selection.choose import Query, can_run
 from autotune.selection.features import Features, describe
@@ -54,11 +53,7 @@ class Problem:
         return cls(instance, Budget(float(time), cpu=True), options, features)
 
     def suits(self, candidate: Candidate) -> bool:
-        distances = self.instance.distances
-        needs = ["quota"] * self.features.quotas + ["lazy"] * distances.lazy
-        query = Query(
-            self.features, candidate.objective, self.budget, needs=needs, sparse=isinstance(distances, Sparse)
-        )
+        query = Query.of(self.instance, self.features, self.budget)
         return can_run(candidate, query, self.features.row(self.budget))
 
     def run(

@@ -15,7 +15,6 @@ from autotune.catalog.space import Params
 from autotune.comparison.experiment import SelectorChoice, defaults_name
 from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
-from autotune.problem.sparse import Sparse
 from autotune.selection.choose import Query, choose
 from autotune.selection.features import UNREAD, Features, sample_features
 from autotune.selection.portfolio import Portfolio
@@ -31,12 +30,7 @@ class InstanceQuery:
     def __init__(self, instance: AnyInstance, objective: str, cards: Sequence[Card]) -> None:
         self.instance, self._query = instance, Query(UNREAD, objective, Budget(1), cards=cards)
         if isinstance(instance, Instance):
-            self._query = replace(
-                self._query,
-                features=sample_features(instance),
-                needs=("lazy",) if instance.distances.lazy else (),
-                sparse=isinstance(instance.distances, Sparse),
-            )
+            self._query = Query.of(instance, sample_features(instance), Budget(1), cards=cards)
 
     def ask(
         self, portfolio: Portfolio, budget: Budget, card: Card | None, changed: Sequence[str]

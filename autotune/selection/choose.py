@@ -10,7 +10,9 @@ from autotune.catalog.lookup import find_card, tuned_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
 from autotune.errors import InputError, suggest
+from autotune.problem.instance import Instance
 from autotune.problem.objectives import OBJECTIVES
+from autotune.problem.sparse import Sparse
 from autotune.selection.candidate import Candidate
 from autotune.selection.explain import origin, standing
 from autotune.selection.features import BUDGETS, SIZES, TRAITS, UNREAD, Features, Row, as_value
@@ -57,6 +59,13 @@ class Query:
     cards: Sequence[Card] = field(default=(), repr=False)  # the user's own
     sparse: bool = False  # whether the distances are held as a graph
     own_features: Mapping[str, Any] = field(default_factory=dict)  # for a portfolio that goes by them
+
+    @classmethod
+    def of(cls, instance: Instance, features: Features, budget: Budget, **more: Any) -> "Query":
+        """With what the instance needs of a solver."""
+        needs = ["quota"] * features.quotas + ["lazy"] * instance.distances.lazy
+        sparse = isinstance(instance.distances, Sparse)
+        return cls(features, instance.objective, budget, needs=needs, sparse=sparse, **more)
 
 
 @dataclass(frozen=True)

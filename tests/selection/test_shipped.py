@@ -95,6 +95,17 @@ def test_a_solver_that_is_named_gets_its_specialist_where_that_fits():
     assert '"max-sum/short mamdp"' in short.reason and '"max-sum/long mamdp"' in long.reason
 
 
+def test_many_items_get_the_same_answer_described_as_given():
+    shipped_one = open_portfolio(None)
+    own = replace(shipped_one, selectors=(), members=[x for x in shipped_one.members if x.solver == "brkga"])
+    points = np.random.default_rng(0).random((25_000, 2))
+    for asked in {"data": points}, {"n": len(points), "density": 1}:
+        assert "lazy" in find_card(autotune.recommend(**asked, m=9, portfolio=own).solver).supports
+        with pytest.raises(autotune.InputError, match="brkga does not support more than 20,000"):
+            autotune.recommend(**asked, m=9, solver="brkga")
+    assert '"max-sum/long brkga"' in autotune.recommend(points[:7000], 9, solver="brkga").reason
+
+
 def test_the_frozen_families_are_thirteen_and_unchanged():
     totals = {each.name: each.distances(np.random.default_rng(0), 200).sum() for each in FROZEN}
     assert totals == pytest.approx(TOTALS, rel=1e-4)
