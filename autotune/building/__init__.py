@@ -1,1 +1,1 @@
-"""Building a portfolio for many families, such as the shipped one: `python -m autotune.building`."""
+"""Building a portfolio for many families, such as the shipped one."""
