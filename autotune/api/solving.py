@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sized
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from autotune.algorithms.run.budget import Budget
@@ -19,7 +19,7 @@ from autotune.api.outputs import Outputs
 from autotune.catalog.card import Card
 from autotune.catalog.lookup import find_card
 from autotune.catalog.space import Params
-from autotune.errors import InputError, SolverError
+from autotune.errors import InputError, SolverError, whole_number
 from autotune.execution.solver import run_solver
 from autotune.formats.bonus import Bonus
 from autotune.formats.lists import with_listed_groups, with_listed_items
@@ -156,7 +156,7 @@ def solve(
     check_reading(solve, reading)
     open_ended = time is None and iterations is None
     budget = Budget(1.0 if open_ended else time, iterations, target)
-    seed, jobs = _whole("seed", seed, 0, 2**63 - 1), _whole("jobs", jobs, 1, MOST_JOBS)
+    seed, jobs = whole_number("seed", seed, 0, 2**63 - 1), whole_number("jobs", jobs, 1, MOST_JOBS)
     outputs, files = Outputs.of(out, nearest, plot, data), ReadOptions.of(**reading)
     if apart is not None:
         from autotune.api.apart import SOLVER, check_apart, solve_apart  # which no other call needs
@@ -287,9 +287,3 @@ def _run(
         )
     except SolverError as error:
         raise InputError(f"{card.path}: {error}") from None
-
-
-def _whole(name: str, number: Any, low: int, high: int) -> int:
-    if isinstance(number, bool) or not isinstance(number, Integral) or not low <= int(number) <= high:
-        raise InputError(f"{name} is {number!r}. Give a whole number from {low} to {high}.")
-    return int(number)

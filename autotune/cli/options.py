@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from autotune.errors import InputError
 from autotune.text import one_line
 
 Size = Annotated[float | None, Option("-m", metavar="M", help="How many items to choose.")]
@@ -60,6 +61,15 @@ def reads(*names: str) -> Callable[[Command], Command]:
         return run
 
     return with_flags
+
+
+def pairs(flag: str, texts: list[str] | None) -> list[tuple[str, str]]:
+    """The keys and values of a flag that is written KEY=VALUE."""
+    parts = [text.partition("=") for text in texts or ()]
+    for key, equals, value in parts:
+        if not (key.strip() and equals):
+            raise InputError(f'{flag} is "{key}{equals}{value}". Write it as KEY=VALUE.')
+    return [(key.strip(), value.strip()) for key, _, value in parts]
 
 
 def configured(solver: str, source: str) -> str:

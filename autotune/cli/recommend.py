@@ -62,11 +62,7 @@ def recommend(
     print(choice.reason)
 
 
-def _features(pairs: list[str] | None) -> dict[str, str] | None:
-    features: dict[str, str] = {}
-    for pair in pairs or ():
-        name, sign, value = (part.strip() for part in pair.partition("="))
-        if not (name and sign) or name in features:
-            raise InputError(f"--feature {pair}: give each feature once, as KEY=VALUE.")
-        features[name] = value
+def _features(texts: list[str] | None) -> dict[str, str] | None:
+    if len(features := dict(options.pairs("--feature", texts))) < len(texts or ()):
+        raise InputError("--feature names a feature twice. Give each once.")
     return features or None

@@ -115,7 +115,7 @@ def solve(
         portfolio=portfolio,
         solver=solver,
         paper=paper,
-        params=_params(settings or []),
+        params=dict(options.pairs("--set", settings)),
         card=card or (),
         include=include,
         exclude=exclude,
@@ -149,13 +149,6 @@ def _answer(result: "Result", json: bool, apart: float | None) -> None:
     else:
         _show_value(result) if apart is None else _show_count(result, apart)
         _show_items(result)
-
-
-def _params(settings: list[str]) -> dict[str, str]:
-    for setting in settings:
-        if "=" not in setting:
-            raise InputError(f'--set "{setting}" has no value. Write it as KEY=VALUE.')
-    return {key.strip(): value.strip() for key, _, value in (setting.partition("=") for setting in settings)}
 
 
 def _quota(texts: list[str]) -> dict[str, dict[str, Any]]:

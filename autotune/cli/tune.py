@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from autotune.cli import options
 from autotune.cli.options import say
 from autotune.cli.tune_summary import show_study
-from autotune.errors import INTERRUPTED, InputError, Interrupted
+from autotune.errors import INTERRUPTED, Interrupted
 
 
 @options.reads()
@@ -106,7 +106,7 @@ def tune(
             start=start,
             features=features,
             scheduler=scheduler,
-            queue_options=_queue_options(queue_option or []),
+            queue_options=_queue_options(queue_option),
             portfolio=portfolio,
             keep_runs=keep_runs,
             sampler=sampler,
@@ -119,12 +119,9 @@ def tune(
     show_study(out, json, irace)
 
 
-def _queue_options(pairs: list[str]) -> dict[str, str | list[str]]:
+def _queue_options(texts: list[str] | None) -> dict[str, str | list[str]]:
     """A key that is repeated gets a list."""
     given: dict[str, list[str]] = {}
-    for pair in pairs:
-        key, equals, value = pair.partition("=")
-        if not equals:
-            raise InputError(f'--queue-option is "{pair}". Write it as KEY=VALUE, such as queue=short.')
+    for key, value in options.pairs("--queue-option", texts):
         given.setdefault(key, []).append(value)
     return {key: values if len(values) > 1 else values[0] for key, values in given.items()}

@@ -1,12 +1,11 @@
 """Fingerprints that come packed: as bytes, or as RDKit's bit vectors."""
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from autotune.errors import InputError
+from autotune.errors import InputError, whole_number
 from autotune.formats.items import Items
 from autotune.formats.options import ReadOptions
 from autotune.problem.bits import BIT_METRICS, Bits
@@ -47,11 +46,10 @@ def read_bits(data: Any, options: ReadOptions, place: str, width: int | None = N
     data = data.to_numpy() if hasattr(data, "to_numpy") else data
     packed, held = (pack_bit_vectors if are_bit_vectors(data) else _pack_array)(data, place)
     if width is not None:
-        if isinstance(width, bool) or not isinstance(width, Integral) or not 0 < width <= held:
-            raise InputError(f"{place}: bits is {width!r}. Give a whole number from 1 to {held}.")
+        width = whole_number(f"{place}: bits", width, 1, held)
         if (most := np.count_nonzero(np.unpackbits(np.bitwise_or.reduce(packed, axis=0)))) > width:
             raise InputError(f"{place}: bits is {width}, but {most} different bits are set. Raise it.")
-    bits, words = packed_points(packed, held if width is None else int(width), options, place)
+    bits, words = packed_points(packed, held if width is None else width, options, place)
     return Items(bits, f"{bits.n} items; {words}")
 
 
