@@ -110,8 +110,12 @@ def middle_of(rows: Sequence[Row]) -> Row:
 
 
 def trained_ranges(runs: Sequence[tuple[Features, Budget]]) -> tuple[Range, ...]:
-    """What runs on some instances and budgets stand for. Seconds say nothing sure of iterations."""
+    """What runs on some instances and budgets stand for. Seconds say nothing sure of iterations.
+
+    A trait that an earlier release did not measure sets no limit. To have no dimensions is a measurement.
+    """
     unused = {name for name in BUDGETS if not any(getattr(budget, name) for _, budget in runs)}
+    unused |= {x for x in TRAITS if x != "dimensions" and all(getattr(each, x) is None for each, _ in runs)}
     ranges = ranges_in([features.row(budget) for features, budget in runs])
     return tuple(each.widened() for each in ranges if each.name not in unused)
 

@@ -19,6 +19,7 @@ from autotune.problem.objectives import OBJECTIVES
 from autotune.selection.portfolio import open_portfolio
 from autotune.tuning.stored_study import StoredStudy
 from autotune.tuning.study.database import read_history
+from autotune.tuning.study.scenario import read_scenario
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
@@ -170,3 +171,13 @@ def test_a_study_of_version_4_goes_on(later, made):
     assert read_history(folder).arms[0].slopes and StoredStudy(folder).summaries()[0].runs == 100
     resumed = autotune.tune(FORMATS / "budgets-1.toml", out=folder, runs=110, progress=False)
     assert (resumed.runs, len(made)) == (110, 10)
+
+
+@pytest.mark.parametrize("resumed", [False, True])
+def test_a_trait_that_a_release_did_not_measure_is_no_limit(released, resumed):
+    """The study's budget is in iterations, so only the time is new to it."""
+    folder, study = released / "finished", FORMATS / "two-solvers-1.toml"
+    if resumed:
+        autotune.tune(study, out=folder, runs=130, progress=False)
+    for instance in read_scenario(study, {}, {}).train:
+        assert autotune.recommend(instance, portfolio=folder).reason.endswith("was trained on: time.")
