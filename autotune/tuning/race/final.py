@@ -1,5 +1,6 @@
 """The final race: the best configurations and the defaults on fresh seeds, and who wins it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
@@ -33,14 +34,14 @@ MIN_ROUNDS = 4  # before which the fresh seeds put no entrant out
 
 
 class Fresh:
-    """Who beats whom on the fresh seeds."""
+    """Who beats whom on the fresh seeds: of some `rounds`, or else of the latest final race."""
 
-    def __init__(self, arm: Arm, losses: np.ndarray) -> None:
-        self._arm, self._losses = arm, losses
+    def __init__(self, arm: Arm, losses: np.ndarray, rounds: Sequence[Race] = ()) -> None:
+        self._arm, self._losses, self._rounds = arm, losses, rounds
 
     def lead(self, one: int, other: int) -> np.ndarray:
         """By how much one was ahead, in each round that both ran."""
-        return np.diff(self._losses[paired_runs(self._arm, one, other)]).ravel()
+        return np.diff(self._losses[paired_runs(self._arm, one, other, self._rounds)]).ravel()
 
     def beats(self, one: int, other: int, confidence: float | None = None, rounds: int = 2) -> bool:
         """On the mean; or with a `confidence`, by a one-sided paired t-test on at least so many rounds."""
@@ -174,6 +175,9 @@ def winner(history: History, arm: Arm, ranking: Ranking, start: Sequence[int] = 
         return CONFIDENCE_WITH_SIGNAL if chance > SURE else SLOPES_CONFIDENCE
 
     best = next((k for k in rivals if k in arm.slopes and fresh.beats(k, fixed, needed(k))), fixed)
+    if best == fixed and all(len(fresh.lead(k, fixed)) < MIN_ROUNDS for k in arm.slopes):
+        ahead = (k for k in takewhile(lambda k: k != fixed, order) if rates[k] <= rates[fixed])
+        best = next((k for k in ahead if k in arm.slopes and _proven(history, arm, k)), fixed)
     if history.setup.minimises_mean_cost and best != DEFAULTS:
         for each in (k for k in rivals if k not in arm.slopes):
             best = each if fresh.beats(each, best, MEAN_CONFIDENCE) else best
@@ -182,6 +186,18 @@ def winner(history: History, arm: Arm, ranking: Ranking, start: Sequence[int] = 
         if worthy and not fresh.beats(best, each, START_CONFIDENCE):
             return each
     return best
+
+
+def _proven(history: History, arm: Arm, sloped: int) -> bool:
+    """Whether it beat the fixed settings that raced it longest, in all final races so far.
+
+    That decides where it has hardly met the best fixed ones: they dropped out, or the study was cut short.
+    """
+    rounds = [race for race in arm.races if race.final and sloped in race.entrants]
+    met = Counter(each for race in rounds for each in race.entrants if each not in arm.slopes)
+    rivals = [each for each in met if met[each] >= max(met.values()) - 1]  # the last round may be cut short
+    fresh = Fresh(arm, history.losses(arm)[0], rounds)
+    return bool(rivals) and all(fresh.beats(sloped, k, SLOPES_CONFIDENCE, MIN_ROUNDS) for k in rivals)
 
 
 def _fixed_winner(history: History, arm: Arm, fresh: Fresh, ranking: Ranking) -> int:
@@ -218,7 +234,7 @@ def finalists_of(arm: Arm) -> set[int]:
     return {each for race in final_races(arm) for each in race.entrants}
 
 
-def paired_runs(arm: Arm, one: int, other: int) -> np.ndarray:
+def paired_runs(arm: Arm, one: int, other: int, rounds: Sequence[Race] = ()) -> np.ndarray:
     """The rows of a finalist's runs and of another's on the same fresh seeds, as two columns.
 
     A deterministic solver has no fresh seeds, so all its runs are paired by their instance. A stray failure
@@ -229,7 +245,8 @@ def paired_runs(arm: Arm, one: int, other: int) -> np.ndarray:
     if arm.solver.deterministic:
         counted &= one in finalists_of(arm)
     else:
-        counted &= np.isin(runs["race"], [race.number for race in final_races(arm)]) & ~runs["capped"]
+        numbers = [race.number for race in rounds or final_races(arm)]
+        counted &= np.isin(runs["race"], numbers) & ~runs["capped"]
     own, others = (np.flatnonzero(counted & (runs["configuration"] == each)) for each in (one, other))
     _, left, right = np.intersect1d(runs[key][own], runs[key][others], return_indices=True)
     return np.column_stack([own[left], others[right]])
