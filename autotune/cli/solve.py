@@ -197,11 +197,15 @@ def _show_count(result: "Result", apart: float) -> None:
 
 
 def _show_value(result: "Result") -> None:
+    from autotune.catalog.lookup import built_in_names
+
     print(f"{result.objective} value: {result.value:.15g}  ({result.m} of {result.n} items)")
     if result.bound is not None:
         print(_against_bound(result.value, result.bound))
-    if result.stopped != "optimal":
-        solver = options.configured(result.solver, result.source)
+    solver = options.configured(result.solver, result.source)
+    if result.stopped != "optimal" and not (result.iterations or result.solver in built_in_names()):
+        print(f"{solver} took {result.seconds:.3g} s.")  # a user's solver reports no iterations
+    elif result.stopped != "optimal":
         found = f"{solver} found it after {result.time_to_best:.3g} s. It"
         print(
             found if result.trace[-1].iterations else f"This is the start. From there, {solver}",

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from autotune.tuning.stored_study import StoredStudy
     from autotune.tuning.summary import ArmSummary
 
-VERDICTS = {"tuned": "tuned", "paper": "nothing beat its defaults", "preset": "nothing beat a typed start"}
+VERDICTS = {"tuned": "tuned", "paper": "nothing beat its defaults", "preset": "nothing beat the warm start"}
 
 
 def show_study(out: Path, json: bool, scenario: Path | None = None) -> None:

@@ -120,5 +120,5 @@ def _squared_sums(*ranks: np.ndarray, axis: int) -> np.ndarray:
 def median_saving(a: np.ndarray, b: np.ndarray) -> float:
     """By which share `a` is less than `b` on the median instance. Negative: by which `b` is less than `a`."""
     larger = np.maximum(np.abs(a), np.abs(b))
-    shares = np.round(b - a, DIGITS) / np.where(larger > 0, larger, 1)
+    shares = np.where(np.round(b - a, DIGITS), b - a, 0) / np.where(larger > 0, larger, 1)
     return float(np.median(shares)) if len(shares) else math.nan

@@ -104,9 +104,16 @@ def curves(candidate: Candidate, history: History) -> list[Curve]:
 
 def summarise(history: History, arm: Arm, winner: int, candidate: Candidate | None) -> ArmSummary:
     runs, longest = arm.runs, history.setup.budgets[-1]
+
+    def settings(each: int) -> Params:
+        """The winner's slopes are applied as in the portfolio."""
+        varies = each == winner and candidate and candidate.slopes
+        params = candidate.params if candidate and varies else arm.configurations[each]
+        return {name: x for name, x in params.items() if name not in unreached(arm, each)}
+
     elites = [
         Elite(
-            {name: x for name, x in arm.configurations[each].items() if name not in unreached(arm, each)},
+            settings(each),
             int((own := runs["configuration"] == each).sum()),
             len({history.instances[k][0] for k in runs["instance"][own]}),
             each == DEFAULTS,

@@ -155,3 +155,11 @@ def test_the_terminal_gives_the_gap_and_a_warning_stands_on_standard_error(cli, 
     done = cli("solve", "x.npy", "-m", 100, "--time", 1e-6, "--json")
     (warning,) = json.loads(done.stdout)["warnings"]
     assert done.stderr.count(warning) == 1 and f"\nwarning: {warning}\n" in done.stderr
+
+
+def test_a_users_solver_is_not_said_to_have_stayed_at_the_start(cli, tmp_path):
+    (tmp_path / "own.py").write_text("def solve(instance, params, **budget):\n    return range(instance.m)\n")
+    (tmp_path / "own.toml").write_text('objectives = ["max-sum"]\nfunction = "own.py:solve"\n[space]\n')
+    (tmp_path / "a.csv").write_text("x,y\n" + "".join(f"{k * k % 97},{k**3 % 89}\n" for k in range(80)))
+    done = cli("solve", tmp_path / "a.csv", "-m", 30, "--solver", tmp_path / "own.toml", "--iterations", 9)
+    assert "own (default settings) took" in done.stdout and "the start" not in done.stdout

@@ -113,4 +113,5 @@ def test_two_instances_cannot_move_the_median_saving():
     before = np.array([1.0] * 10 + [500.0] * 2)
     assert median_saving(before * np.repeat([0.75, 0.01], [10, 2]), before) == 0.25
     assert median_saving(before, before * 0.75) == -0.25
+    assert median_saving(np.zeros(1), np.array([1 / 3000])) == 1
     assert median_saving(np.zeros(12), np.repeat([0, 1], [10, 2])) == 0
