@@ -2,7 +2,10 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
@@ -22,6 +25,22 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, portfolio: Any = None, comparison: Any = None) -> None:
         self.portfolio, self.comparison = portfolio, comparison
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put Ctrl-C off until the block ends. It would leave Optuna's file locked, or a module half loaded."""
+    handler, pressed = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *arguments: pressed.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed:
+            handler(*pressed[0])
 
 
 def whole_number(name: str, value: Any, low: int, high: float = math.inf) -> int:

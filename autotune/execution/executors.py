@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 import joblib
 
-from autotune.errors import InputError, suggest
+from autotune.errors import InputError, suggest, uninterrupted
 from autotune.execution.external.processes import end_children
 from autotune.execution.spec import Finished, RunSpec
 
@@ -98,7 +98,8 @@ def open_executor(
 
 def _imported(executor: str, extra: str) -> Any:
     try:
-        return resolve_name(executor)
+        with uninterrupted():  # which also restores the handler of Ctrl-C, as dask_jobqueue replaces it
+            return resolve_name(executor)
     except ModuleNotFoundError as error:
         raise InputError(
             f'This scheduler needs {error.name}. In autotune\'s checkout, run: pip install ".[{extra}]"'

@@ -20,7 +20,7 @@ from autotune.algorithms.run.budget import Budget
 from autotune.catalog.lookup import built_in_names, find_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
-from autotune.errors import InputError, suggest
+from autotune.errors import InputError, suggest, uninterrupted
 from autotune.files import check_format, shipped, write_atomically
 from autotune.problem.objectives import OBJECTIVES
 from autotune.schema import LARGEST, validate
@@ -83,13 +83,24 @@ class Portfolio:
     def best(self) -> dict[str, Params]:
         """Each solver's settings, for a middling instance and the longest budget that it was tuned for."""
         with_settings = (each for each in self.members if each.source != "learned")
-        by_budget = sorted(with_settings, key=lambda each: (each.time or 0, each.iterations or 0))
+        # One with no scores, such as the winner on some of the instances, does not stand for its solver.
+        by_budget = sorted(with_settings, key=lambda x: (x.time or 0, x.iterations or 0, bool(x.scores)))
         return {each.solver: each.params for each in by_budget}
 
     @property
     def validation(self) -> Validation | None:
         """How a learned selector did on instances that were held out."""
         return self.selectors[0].validation if self.selectors else None
+
+    @property
+    def features_used(self) -> set[str]:
+        """Those of the user's own features on which an answer may depend."""
+        if not self.own_features:
+            return set()
+        lines = (line for each in self.members if each.slopes for line in each.slopes.lines)
+        used = {term.feature for line in lines for term in line.terms}
+        used |= {each.name for selector in self.selectors if selector.trees for each in selector.features}
+        return used & {each.name for member in self.members for each in member.ranges}
 
     def selector(self, objective: str) -> Selector | None:
         return next((x for x in self.selectors if self.members[x.candidates[0]].objective == objective), None)
@@ -104,7 +115,8 @@ class Portfolio:
                     costs.setdefault((instance, scores.budget), np.full(len(rivals), np.nan))[column] = mean
         if len(rivals) < 2 or not costs:
             return self
-        from autotune.selection.fit import fit_selector  # loads scikit-learn
+        with uninterrupted():
+            from autotune.selection.fit import fit_selector  # loads scikit-learn
 
         def row(instance: int, budget: Budget) -> Row:
             if own_rows:

@@ -3,6 +3,8 @@
 import os
 import signal
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing, suppress
 
 import pytest
@@ -10,11 +12,13 @@ from typer.testing import CliRunner
 
 import autotune
 from autotune.cli import app
+from autotune.errors import uninterrupted
 from autotune.execution.cluster import DaskExecutor
 from autotune.execution.executors import open_executor
 
 dask = pytest.importorskip("dask")
-pytest.importorskip("dask_jobqueue")
+with uninterrupted():  # or its handler of Ctrl-C would stay for all other tests
+    pytest.importorskip("dask_jobqueue")
 
 LOOPBACK = {"interface": "lo" if os.path.exists("/sys/class/net/lo") else "lo0"}  # noqa: PTH110
 KEEP = 'if [ -f "$1" ]; then cat "$1"; else cat; fi > jobs/$$.sh'
@@ -132,3 +136,13 @@ def test_a_runner_that_submits_a_job_is_refused(queue, scenario):
     scenario.with_name("target-runner").write_text("#!/bin/sh\nsbatch --parsable job.sh")
     with pytest.raises(autotune.InputError, match="a job's number is no cost"):
         autotune.tune(irace=scenario, out="out", queue_options=queue())
+
+
+def test_ctrl_c_still_interrupts_once_a_queue_is_loaded():
+    program = """
+import signal, sys
+from autotune.execution.executors import SCHEDULERS, _imported
+_imported(*SCHEDULERS["slurm"])
+sys.exit("dask_jobqueue" not in sys.modules or signal.getsignal(signal.SIGINT) != signal.default_int_handler)
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=300).returncode == 0

@@ -3,8 +3,10 @@ import resource
 import shutil
 import signal
 import sqlite3
+import sys
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -225,3 +227,20 @@ def test_a_portfolio_without_its_study_is_not_replaced(lab):
     with pytest.raises(autotune.InputError, match="would replace it"):
         lab.tune(9)
     assert open_portfolio(lab.out) == before
+
+
+def test_ctrl_c_leaves_no_module_half_loaded(lab, monkeypatch):
+    searches = []
+
+    def find_spec(name, *_):
+        if name == "autotune.selection.fit":
+            searches.append(name)
+            if len(searches) == 1:
+                signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.delitem(sys.modules, "autotune.selection.fit", raising=False)
+    monkeypatch.setattr(sys, "meta_path", [SimpleNamespace(find_spec=find_spec), *sys.meta_path])
+    monkeypatch.setattr(autotune.selection, "fit", None, raising=False)  # so that it is put back too
+    with pytest.raises(KeyboardInterrupt):
+        lab.tune(100, solvers=[lab.card("a"), lab.card("b")])
+    assert len(searches) == 1 and open_portfolio(lab.out).runs == len(lab.calls) < 100

@@ -25,13 +25,13 @@ from optuna.study import StudyDirection
 from optuna.trial import TrialState
 
 from autotune.catalog.space import Forbidden, Parameter, Params
-from autotune.errors import InputError
+from autotune.errors import InputError, uninterrupted
 from autotune.execution.store import to_json
 from autotune.selection.slopes import Slopes
 from autotune.tuning.model.distributions import suggest_value
 from autotune.tuning.model.sampler import GaussianProcessSampler
 from autotune.tuning.study.history import DEFAULTS, Arm, History
-from autotune.tuning.study.trial_writer import uninterrupted, write_trial
+from autotune.tuning.study.trial_writer import write_trial
 
 MAX_IN_MEMORY = 100  # trials
 MAX_ASKS = 20  # for one configuration that is not forbidden

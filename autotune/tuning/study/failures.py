@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from autotune.errors import uninterrupted
+
 OWN_LEVEL = 0.005  # the p-value below which a configuration crashes more often than the others
 REGION_LEVEL = 0.02  # the same for the worst of all regions, once their number is allowed for
 CUTS = np.linspace(0, 1, 12)[1:-1]  # the quantiles of a parameter at which regions end
@@ -52,6 +54,7 @@ def _worst_region(points: np.ndarray, tried: np.ndarray, crashed: np.ndarray) ->
 
 def _p_value(runs: np.ndarray, crashes: np.ndarray, all_runs: float, all_crashes: float) -> np.ndarray:
     """Fisher's exact test, one-sided."""
-    from scipy.stats import hypergeom  # slow to load, and most studies have no crash
+    with uninterrupted():
+        from scipy.stats import hypergeom  # slow to load, and most studies have no crash
 
     return hypergeom.sf(crashes - 1, all_runs, all_crashes, runs)

@@ -1,9 +1,7 @@
 """Optuna's storage in `study.db`, and the copying of finished trials to it."""
 
 import json
-import signal
 import sqlite3
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC
@@ -13,6 +11,8 @@ import optuna
 from optuna.distributions import distribution_to_json
 from optuna.storages import RDBStorage
 from optuna.trial import FrozenTrial
+
+from autotune.errors import uninterrupted
 
 NEW_TRIAL = """
 INSERT INTO trials (number, study_id, state)
@@ -54,22 +54,6 @@ def write_trial(db: sqlite3.Connection, study_id: int, trial: FrozenTrial, id_: 
                 f"INSERT OR REPLACE INTO trial_{table} (trial_id, {', '.join(columns)}) VALUES (?{marks})"
             )
             db.executemany(insert, [(id_, *row) for row in rows[table]])
-
-
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Put Ctrl-C off until the block ends. Inside Optuna's storage it would leave the file locked."""
-    handler, pressed = signal.getsignal(signal.SIGINT), []
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *arguments: pressed.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if pressed:
-            handler(*pressed[0])
 
 
 @contextmanager
