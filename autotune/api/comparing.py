@@ -26,6 +26,7 @@ from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import DEFAULT_OBJECTIVE
 from autotune.report.comparison import Comparison
 from autotune.report.figures.canvas import check_figure_format
+from autotune.selection.tables import read_table
 from autotune.tuning.stored_study import StoredStudy
 from autotune.tuning.study.database import FILE as STUDY_FILE
 
@@ -43,6 +44,7 @@ def compare(
     iterations: int | Sequence[int] | None = None,
     ablation: int | None = None,
     best_known: PathLike | None = None,
+    features: Any = None,
     figures: str = "svg",
     redraw: bool = False,
     card: PathLike | Solver | Sequence[PathLike | Solver] | None = None,
@@ -75,6 +77,9 @@ def compare(
         How many changed parameters to try one by one.
     best_known : path, optional
         A CSV file of reference values.
+    features : path or DataFrame, optional
+        A row of your own features for each instance, where the tuned settings depend on them. By default,
+        the rows that `tune` was given.
     figures : {"svg", "pdf", "png"}, default "svg"
         The format in which figures are saved, besides SVG.
     redraw : bool, default False
@@ -114,7 +119,8 @@ def compare(
     text = text_options(reading)  # also for the best-known values
     design = without_none(seeds=seeds, ablation=ablation, time=time, iterations=iterations)
     if redraw:
-        if given := {*without_none(INPUT=data, entry=entries), *design, *(reading.keys() - text)}:
+        inputs = without_none(INPUT=data, entry=entries, features=features)
+        if given := {*inputs, *design, *(reading.keys() - text)}:
             raise InputError(f"--redraw shows the latest comparison as it was run. Leave out {min(given)}.")
         if folder is None and out is None:
             raise InputError("--redraw shows an earlier comparison. Name its folder.")
@@ -138,6 +144,8 @@ def compare(
     known = read_best_known(Path(best_known), **text) if best_known else []
     in_python = any(each and each.code for each in (*own, *(entry.card for entry in rivals)))
     instances = open_instances(study, solved, data, reading, known, in_python)
+    if features is not None:
+        asked = replace(asked, features=read_table(features, "features", [x.name for x in instances], **text))
     earlier = latest_experiment(home)
     seen = [*(earlier.cases if earlier else ()), *(study.train if study else ())]
     recorded = {each.fingerprint for each in seen}
@@ -145,6 +153,7 @@ def compare(
     experiment = asked.plan(instances, revisions := Revisions(home), earlier)
     seeds = len(experiment.cases[0].seeds)
     flags = without_none(card=card, best_known=best_known, seeds=seeds, ablation=ablation, out=out)
+    flags |= without_none(features=features)
     flags |= ({"jobs": jobs} if jobs != 1 else {}) | ({} if study else without_none(objective=objective))
     command = _command(study, data, entries, reading | flags)
     whole = command and command + _flags(without_none(time=time, iterations=iterations))
@@ -214,7 +223,8 @@ def _command(study: StoredStudy | None, data: Any, entries: Any, flags: dict[str
     """The command line that does the same. Data in memory has none."""
     named, inputs = entries if isinstance(entries, Mapping) else {}, _inputs(data)
     rivals, cards = list(named.values()) or _several(entries), _several(flags.get("card"))
-    if not all(isinstance(each, str | os.PathLike) for each in (*inputs, *rivals, *cards)):
+    given = *inputs, *rivals, *cards, flags.get("features", "")
+    if not all(isinstance(each, str | os.PathLike) for each in given):
         return []
     flags = {"entry": [f"{name}={each}" for name, each in named.items()] or rivals} | flags
     return ["autotune", "compare", *map(str, [study.folder, *inputs] if study else inputs), *_flags(flags)]

@@ -43,6 +43,9 @@ def compare(
         int | None, Option(metavar="N", help="Changes to try one by one; 4 by default, 0 for none.")
     ] = None,
     best_known: Annotated[Path | None, Option(metavar="FILE", help="A CSV of best-known values.")] = None,
+    features: Annotated[
+        Path | None, Option(metavar="FILE", help="The instances' features, if the settings depend on them.")
+    ] = None,
     figures: Annotated[str, Option(metavar="FORMAT", help="Save figures as svg, pdf or png.")] = "svg",
     redraw: Annotated[bool, Option("--redraw", help="Report the latest comparison; run nothing.")] = False,
     jobs: Annotated[int, Option(metavar="J", help="Runs at once.")] = 1,
@@ -57,7 +60,7 @@ def compare(
 
     keywords: dict[str, Any] = {"seeds": seeds, "time": time, "iterations": iterations, "ablation": ablation}
     keywords |= {"best_known": best_known, "figures": figures, "card": card, "objective": objective}
-    keywords |= {"m": m, **reading}
+    keywords |= {"m": m, "features": features, **reading}
     try:
         comparison = comparing.compare(
             folder, inputs, entries=entry, out=out, redraw=redraw, jobs=jobs, **keywords

@@ -16,6 +16,8 @@ from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
 from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.instance import Instance
+from autotune.selection.features import Row
+from autotune.selection.tables import InstanceTable
 from autotune.tuning.stored_study import StoredStudy
 
 SEEDS = 5
@@ -33,6 +35,7 @@ class Design:
     budgets: list[Budget]  # none, where they are left to the study or to the default
     seeds: int | None
     ablation: int
+    features: InstanceTable | None = None  # in place of those that the study has
 
     def __post_init__(self) -> None:
         cutoffs = all(each.time for each in self.budgets) if self.budgets else self.study
@@ -48,7 +51,7 @@ class Design:
         if study and not specs:
             cards = [study.card(solver, self.own) for solver in study.solvers]
             specs = [EntrySpec(card.name, card, each) for card in cards for each in (None, study.portfolio)]
-        queries = [InstanceQuery(each, self.objective, self.own) for each in instances]
+        queries = [InstanceQuery(x, self.objective, self.own, self._features_of(x)) for x in instances]
         # A portfolio runs as `solve` does, so its rivals get the same start.
         assisted = any(spec.card is None for spec in specs)
         entries = [_entry(spec, each, queries, revisions, assisted) for each, spec in product(budgets, specs)]
@@ -68,6 +71,10 @@ class Design:
         if not (study and cards):
             return experiment
         return _with_tunings(experiment, study, cards, self.ablation, earlier.tunings if earlier else [])
+
+    def _features_of(self, instance: AnyInstance) -> Row:
+        known = self.study.features.get(instance.fingerprint) if self.study else None
+        return self.features.cells_of(instance.name) if self.features else known or {}
 
 
 def _entry(

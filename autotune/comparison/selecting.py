@@ -13,11 +13,13 @@ from autotune.catalog.lookup import find_card, tuned_card
 from autotune.catalog.outputs import OUTPUTS
 from autotune.catalog.space import Params
 from autotune.comparison.experiment import SelectorChoice, defaults_name
+from autotune.errors import InputError
 from autotune.execution.instances import AnyInstance
 from autotune.problem.instance import Instance
 from autotune.selection.choose import Query, choose
-from autotune.selection.features import UNREAD, Features, sample_features
+from autotune.selection.features import UNREAD, Features, Row, sample_features
 from autotune.selection.portfolio import Portfolio
+from autotune.text import listed
 
 SIZES = [step * 10**power for power in range(1, 7) for step in (1, 2, 5)]
 SHARES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
@@ -25,9 +27,10 @@ COLUMNS = 7  # of the selector's map
 
 
 class InstanceQuery:
-    """One instance, as the selector sees it. `cards` are the user's own."""
+    """One instance, as the selector sees it. `cards` and `features` are the user's own."""
 
-    def __init__(self, instance: AnyInstance, objective: str, cards: Sequence[Card]) -> None:
+    def __init__(self, instance: AnyInstance, objective: str, cards: Sequence[Card], features: Row) -> None:
+        self._features = features
         self.instance, self._query = instance, Query(UNREAD, objective, Budget(1), cards=cards)
         if isinstance(instance, Instance):
             self._query = Query.of(instance, sample_features(instance), Budget(1), cards=cards)
@@ -36,7 +39,12 @@ class InstanceQuery:
         self, portfolio: Portfolio, budget: Budget, card: Card | None, changed: Sequence[str]
     ) -> tuple[Card, Params]:
         """The solver and its settings. With a card, that solver's, of which the user has `changed` some."""
-        query = replace(self._query, budget=budget)
+        if lacking := sorted((used := portfolio.features_used) - self._features.keys()):
+            raise InputError(
+                f"The tuned settings depend on {listed(lacking)}, which {self.instance.name} lacks. "
+                "Give --features a table with a row for each instance, as for `tune`."
+            )
+        query = replace(self._query, budget=budget, own_features={x: self._features[x] for x in used})
         if card:
             cards = [*query.cards, card]
             query = replace(query, solver=card.name, needs=(), parameters=changed, cards=cards)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -59,6 +59,18 @@ class InstanceTable:
         columns = zip(self.columns, zip(*self.rows_of(names), strict=True), strict=True)
         values = zip(*(self._feature(column, cells, names) for column, cells in columns), strict=True)
         return [dict(zip(self.columns, row, strict=True)) for row in values]
+
+    def without(self, names: list[str]) -> "InstanceTable | None":
+        """The rows that are left for other instances, which may have the same names."""
+        taken = set(map(id, self.rows_of(names)))
+        left = [k for k, row in enumerate(self.cells) if id(row) not in taken]
+        labels, cells = [self.labels[k] for k in left], [self.cells[k] for k in left]
+        return replace(self, labels=labels, cells=cells) if left else None
+
+    def cells_of(self, name: str) -> Row:
+        """One instance's features as texts, which a portfolio reads as its training did."""
+        cells = zip(self.columns, self.rows_of([name])[0], strict=True)
+        return {column: as_value(cell, text=True) for column, cell in cells}
 
     def _feature(self, column: str, cells: tuple[Any, ...], names: list[str]) -> list[Value]:
         """Numbers, unless any cell is a text."""

@@ -15,6 +15,7 @@ from autotune.errors import InputError, suggest
 from autotune.execution.external.limits import untimed
 from autotune.execution.instances import AnyInstance
 from autotune.selection.candidate import Candidate
+from autotune.selection.features import Row
 from autotune.selection.portfolio import FILE, Portfolio, open_portfolio
 from autotune.tuning.export import exported
 from autotune.tuning.model.effects import Effects
@@ -103,6 +104,8 @@ class StoredStudy:
         self.seconds = history.seconds
         self.solvers = [x.name for x in setup.solvers if not self._saved or x.name in self._saved.best]
         self.train = setup.train  # each with a name, a fingerprint, n, m and density
+        tested = {each["fingerprint"]: each["features"] for each in setup.test if "features" in each}
+        self.features: dict[str, Row] = tested | setup.features  # the user's own, by fingerprint
         self.reading = setup.reading  # `load`'s keywords for the training tables, but for m
         self.seeds = {race.seed for arm in history.arms for race in arm.races}  # of the tuning runs
         self._models: dict[tuple[str, str | None], tuple[History, Ranker, Ranking, Effects]] = {}

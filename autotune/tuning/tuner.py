@@ -153,7 +153,7 @@ class Tuner:
         return {"lead": standing(self.history, ranker) + whose}
 
     def finish(self) -> Portfolio:
-        portfolio, winners = self._earlier_result() or self._save()
+        portfolio, winners = self._save()
         self._store.mark_running(False)
         for arm, trials in self._trials.items():
             trials.tell()
@@ -163,17 +163,19 @@ class Tuner:
             _warn_of_untried_instances(self.history, arm, winner)
         return portfolio
 
-    def _earlier_result(self) -> tuple[Portfolio, dict[Arm, int]] | None:
-        """An earlier release chose its winners in its own way. They stand until there are new runs."""
+    def _earlier_result(self) -> Portfolio | None:
+        """The stored portfolio, if an earlier release wrote it. That chose its winners in its own way."""
         if self._store.path.with_name(FILE).exists():
             with suppress(InputError):
                 stored = open_portfolio(self._store.path.parent)
-                if stored.runs == self.history.count and any(not each.study for each in stored.members):
-                    return stored, {}
+                return stored if any(not each.study for each in stored.members) else None
         return None
 
     def _save(self) -> tuple[Portfolio, dict[Arm, int]]:
-        history = self.history
+        """An earlier release's winners stand until there are new runs, and its groups' until slopes win."""
+        history, earlier = self.history, self._earlier_result()
+        if earlier and earlier.runs == history.count:
+            return earlier, {}
         winners = {arm: self._winner(arm) for arm in history.arms if not arm.runs["failed"].all()}
         typed = [
             arm
@@ -181,6 +183,9 @@ class Tuner:
             if any(each.typed and arm.find(each.params, each.slopes) == winner for each in self._warm[arm])
         ]
         portfolio = build_portfolio(history, winners, typed)
+        grouped = earlier and earlier.features_used and earlier.best.keys() == portfolio.best.keys()
+        if earlier and grouped and not any(each.slopes for each in portfolio.members):
+            portfolio, winners = replace(earlier, runs=history.count), {}
         portfolio.save(self._store.path.with_name(FILE))
         self._saved = history.count
         return portfolio, winners

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -6,6 +7,8 @@ from typer.testing import CliRunner
 
 import autotune
 from autotune.cli import app
+from autotune.selection.features import Range
+from autotune.selection.selector import LEAF, Selector, Tree
 
 X = {"space": 'x = { type = "float", low = 0, high = 1 }', "defaults": "", "solves": 'output = "cost"'}
 SIZES = [10, 20, 30, 40, 500, 600, 700, 800]
@@ -43,6 +46,49 @@ def test_each_size_gets_its_own_settings(lab, files):
         with pytest.raises(autotune.InputError, match=message):
             autotune.recommend(features=wrong, portfolio=portfolio)
     assert not autotune.recommend(features={}, portfolio=portfolio).in_range
+
+
+def test_compare_runs_each_instance_at_the_settings_for_its_features(lab, files):
+    lab.truth = lambda _, params: abs(params["x"] - (0.15 if number(lab) < 4 else 0.85))
+    train, test, table = files[1:-1], [files[0], files[-1]], lab.folder / "features.csv"
+    portfolio = tune(lab, train, 160, test=test)
+    wanted = [
+        autotune.recommend(features={"size": size, "decoy": k % 3, "kind": "ab"[k % 2]}, portfolio=portfolio)
+        for k, size in ((0, 10), (7, 800))
+    ]
+    assert wanted[1].params["x"] - wanted[0].params["x"] > 0.5
+
+    def compared(*data, **keywords):
+        lab.calls.clear()
+        how = {"card": lab.card("a", **X), "seeds": 1, "ablation": 0, "progress": False}
+        autotune.compare(lab.out, *data, **how, **keywords)
+        return {(call[2], call[1]) for call in lab.calls}
+
+    settings = [str(list(each.params.items())) for each in wanted]
+    assert compared() >= {(test[0].name, settings[0]), (test[1].name, settings[1])}
+    (twin := lab.folder / train[0].name).write_text("900")  # named like a training instance
+    tune(lab, train, 160, test=[twin])
+    with pytest.raises(autotune.InputError, match=r"size, which 01\.txt lacks\. Give --features"):
+        compared()
+    large = pd.DataFrame({"decoy": [1], "size": [800], "kind": ["b"]})
+    assert (twin.name, settings[1]) in compared(twin, features=large)
+    table.write_text(table.read_text().replace(",20,", ",2000,"))
+    with pytest.raises(autotune.InputError, match=r"size of 01\.txt was 20\.0 and is now 2000\.0"):
+        tune(lab, train, 170)
+
+
+def test_an_earlier_releases_groups_stay_until_slopes_win(lab, files):
+    lab.truth = lambda _, params: abs(params["x"] - (0.15 if number(lab) < 4 else 0.85))
+    (general,) = (old := tune(lab, files, 30)).members
+    groups = [replace(general, params={"x": x}, scores=()) for x in (0.15, 0.85)]
+    split = Tree((0, LEAF, LEAF), (100, 0, 0), (0.5, 0, 0), (2, 0, 1))
+    selector = Selector((0, 1, 2), (0, 1, 1), (Range("size", 10, 800),), (split,), ((9, 0, 1), (9, 1, 0)))
+    members = tuple(replace(each, study=None) for each in (general, *groups))
+    replace(old, members=members, selectors=(selector,)).save(lab.out / "portfolio.json")
+    kept = tune(lab, files, 35)
+    assert (kept.runs, kept.members, kept.best) == (35, members, old.best)
+    (winner,) = tune(lab, files, 200).members
+    assert winner.slopes
 
 
 def test_a_choice_follows_a_category(lab, files):

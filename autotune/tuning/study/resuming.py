@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from autotune.catalog.card import Card
@@ -35,7 +36,7 @@ def begin(store: StudyStore, scenario: Scenario, earlier: Path | None = None) ->
         cards = [find_card(solver.name) for solver in old.setup.solvers if not solver.own]
         scenario = replace(scenario, cards=cards or scenario.cards)
     setup, used = Setup.of(scenario, folder), {arm.name: arm for arm in old.arms if arm.count}
-    if changes := "; ".join(setup.changes(old.setup, set(used))):
+    if changes := "; ".join([*setup.changes(old.setup, set(used)), *_feature_changes(old, setup)]):
         raise InputError(
             f"{folder} holds {old.count} runs of a different study: {changes}. Undo that to "
             "resume, or tune into a new folder, with --portfolio to start from this one's result."
@@ -67,6 +68,20 @@ def note_outputs(store: StudyStore, cards: Iterable[Card]) -> None:
             for each in setup.solvers
         ]
         store.update(replace(setup, solvers=solvers))
+
+
+def _feature_changes(old: History, new: Setup) -> list[str]:
+    """Of the user's features that slopes follow, since those gave the settings of stored runs."""
+    lines = (line for arm in old.arms for slopes in arm.slopes.values() for line in slopes.lines)
+    followed = {term.feature for line in lines for term in line.terms}
+    changes = (
+        f"{name} of {each.name} was {before} and is now {now}"
+        for each in old.setup.train
+        if each.fingerprint in new.features
+        for name, before in old.setup.features.get(each.fingerprint, {}).items()
+        if name in followed and (now := new.features[each.fingerprint].get(name)) != before
+    )
+    return list(islice(changes, 3))
 
 
 def _edits(arm: Arm, now: StoredCard) -> list[str]:

@@ -20,7 +20,7 @@ from autotune.problem.instance import Instance, as_recorded
 from autotune.problem.objectives import find_objective
 from autotune.schema import LARGEST
 from autotune.selection.features import Row
-from autotune.selection.tables import read_table
+from autotune.selection.tables import InstanceTable, read_table
 from autotune.tuning.study.sources import InstanceSource, sources_of
 from autotune.tuning.study.starts import read_starts
 from autotune.tuning.study.study_file import find_study, instances_in, read_study
@@ -48,6 +48,7 @@ class Scenario:
     starts: dict[str, list[Params]] = field(default_factory=dict)  # by solver
     features: dict[str, Row] = field(default_factory=dict)  # the user's own, by an instance's fingerprint
     keep_runs: bool = False  # go on, though a solver's code was edited
+    test_features: InstanceTable | None = None  # the rows that are for no training instance
     # A build's studies run each instance at one budget, as `solve` would, and let settings follow the traits.
     budget_places: list[int] = field(default_factory=list)
     options: dict[str, SearchOptions] = field(default_factory=dict)  # by an instance's fingerprint
@@ -99,13 +100,15 @@ def read_scenario(data: Any, given: dict[str, Any], reading: dict[str, Any]) -> 
     starts = read_starts(
         [settings[key] for key in ("irace_starts", "start") if key in settings], cards, **text
     )
-    features = {}
+    features, others = {}, None
     if "features" in settings:
         names = [each.name for each in instances]
-        rows = read_table(settings["features"], "features", names, **text).features_of(names)
+        own = read_table(settings["features"], "features", names, **text)
+        rows, others = own.features_of(names), own.without(names)
         features = {each.fingerprint: row for each, row in zip(instances, rows, strict=True)}
     limits = settings.get("total_time"), equal, timed
-    return Scenario(*terms, "solvers" in settings, *limits, starts, features, bool(settings.get("keep_runs")))
+    keep_runs = bool(settings.get("keep_runs"))
+    return Scenario(*terms, "solvers" in settings, *limits, starts, features, keep_runs, others)
 
 
 def _limits(settings: dict[str, Any]) -> tuple[list[Budget], int | None, int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -79,7 +80,7 @@ class Setup:
     solvers: list[StoredCard]
     train: list[Features]
     random_values: list[float]  # of the training instances
-    test: list[dict[str, Any]]  # as InstanceSource.store writes them
+    test: list[dict[str, Any]]  # as InstanceSource.store writes them, with any features
     reading: dict[str, Any] = field(default_factory=dict)
     score: str = ""  # as in the cards
     costs: dict[str, int] = field(default_factory=dict)  # likewise
@@ -132,6 +133,10 @@ class Setup:
         ]
         random_values = [each.random_value if isinstance(each, Instance) else 0.0 for each in scenario.train]
         test = [source.store(source.open(scenario.objective), folder) for source in scenario.test]
+        for record in test:
+            with suppress(InputError):  # `compare` asks for the rows that are lacking
+                if scenario.test_features:
+                    record["features"] = scenario.test_features.cells_of(record["name"])
         solvers = [StoredCard.of(card) for card in scenario.cards]
         terms = scenario.objective, scenario.seed, scenario.budgets
         score = scenario.cards[0].score
