@@ -11,7 +11,7 @@ from autotune.tuning.study.history import DEFAULTS, ROW, Arm, Race
 DROPOUT, STAYER, SLOPED = 1, 2, 3
 
 
-def winner_of(rounds, sloped_loss, searched=0):
+def winner_of(rounds, sloped_loss, searched=0, chance=0.99):
     """After the final race's `rounds`, the search goes on for some races."""
     loss = {DEFAULTS: 9, DROPOUT: 5, STAYER: 2, SLOPED: sloped_loss}
     rows = np.zeros(sum(map(len, rounds)), ROW)
@@ -28,7 +28,7 @@ def winner_of(rounds, sloped_loss, searched=0):
         order=np.array([SLOPED, DROPOUT, STAYER, DEFAULTS]),
         failure_rates=np.zeros(4),
         surrogate=SimpleNamespace(signal=lambda: 100),
-        chances=lambda places, against: np.full(len(places), 0.99),
+        chances=lambda places, against: np.full(len(places), chance),
     )
     return winner(history, arm, ranking)
 
@@ -44,7 +44,10 @@ def test_nor_where_the_defaults_were_the_slopes_only_rival(sloped_loss, expected
     assert winner_of([[DEFAULTS, DROPOUT, SLOPED], *[[DEFAULTS, SLOPED]] * 7], sloped_loss) == expected
 
 
-@pytest.mark.parametrize(("sloped_loss", "expected"), [(1, SLOPED), (3, DROPOUT)])
-def test_slopes_that_won_a_final_race_outlast_a_search_that_was_cut_short(sloped_loss, expected):
-    """Otherwise the surrogate's best fixed setting wins."""
-    assert winner_of([[DEFAULTS, STAYER, SLOPED]] * 8, sloped_loss, searched=2) == expected
+@pytest.mark.parametrize(
+    ("sloped_loss", "chance", "expected"), [(1, 0.99, SLOPED), (3, 0.99, STAYER), (3, 0.999, DROPOUT)]
+)
+def test_a_winner_outlasts_a_search_that_was_cut_short_unless_it_is_surely_beaten(
+    sloped_loss, chance, expected
+):
+    assert winner_of([[DEFAULTS, STAYER, SLOPED]] * 8, sloped_loss, 2, chance) == expected

@@ -205,7 +205,8 @@ def _fixed_winner(history: History, arm: Arm, fresh: Fresh, ranking: Ranking) ->
 
     A finalist must be ahead of them on the fresh seeds, and that must be no accident: by all the runs,
     or by the fresh ones alone. One that dropped out comes last, as it has too few runs for slopes to be
-    judged against it. Without a final race, as after Ctrl-C, all the runs decide.
+    judged against it. Without a final race, as after Ctrl-C, all the runs decide, and an earlier race's
+    finalist stays unless it is surely beaten.
     """
     order, failure_rates = ranking.order.tolist(), ranking.failure_rates
     fixed = [place for place, each in enumerate(order) if each not in arm.slopes]
@@ -216,8 +217,11 @@ def _fixed_winner(history: History, arm: Arm, fresh: Fresh, ranking: Ranking) ->
     signal = _outsized(history, arm) or ranking.surrogate.signal() > MIN_SIGNAL
     enough = CONFIDENCE_WITH_SIGNAL if raced and signal else CONFIDENCE
     ahead = [k for k in fixed if k < defaults and (order[k] in raced or not raced)]
-    stayed = {each for race in final_races(arm)[-2:] for each in race.entrants}  # the last may be cut short
+    rounds = final_races(arm) or [race for race in arm.races if race.final]
+    stayed = {each for race in rounds[-2:] for each in race.entrants}  # the last may be cut short
     places = np.array(sorted(ahead, key=lambda k: order[k] not in stayed), int)
+    if not raced and ahead and ranking.chances(np.array(ahead[:1]), places[0])[0] > SURE:
+        places = np.array(ahead)
     for place, chance in zip(places, ranking.chances(places, defaults), strict=True):
         each = order[place]
         likely = chance > enough and (not raced or fresh.beats(each, DEFAULTS))
