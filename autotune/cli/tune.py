@@ -33,7 +33,9 @@ def tune(
         list[float] | None,
         Option(metavar="SECONDS", help="Time or cutoff per run (0.1); repeat for more budgets."),
     ] = None,
-    iterations: Annotated[int | None, Option(metavar="N", help="Iterations per run.")] = None,
+    iterations: Annotated[
+        list[int] | None, Option(metavar="N", help="Iterations per run. Repeatable.")
+    ] = None,
     runs: Annotated[int | None, Option(metavar="N", help="Solver runs in all (1000).")] = None,
     total_time: Annotated[
         float | None, Option(metavar="SECONDS", help="Seconds of all runs together.")

@@ -93,6 +93,6 @@ def test_the_default_time_does_not_end_a_cost_card(script, file, folder, monkeyp
     monkeypatch.setattr(limits, "GRACE", -0.15)
     card = script("sleep 0.3; echo 1", "cost")
     assert autotune.tune(file.path, solvers=card.path, runs=1, out=folder / "a", progress=False).runs == 1
-    assert "No --time is given, so mine is passed time = 0.1 s" in caplog.text
+    assert "No --time is given, so a run of mine is passed time = 0.1 s" in caplog.text
     with pytest.raises(autotune.InputError, match="raise --time"):
         autotune.tune(file.path, solvers=card.path, time=0.1, runs=1, out=folder / "b", progress=False)

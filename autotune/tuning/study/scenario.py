@@ -133,8 +133,8 @@ def _is_timed(cards: list[Card], settings: dict[str, Any]) -> bool:
     if not (cards and cards[0].gives_cost) or settings.keys() & {"time", "iterations"}:
         return True
     if told := [card.name for card in cards if card.function or "{time}" in " ".join(card.command)]:
-        message = "No --time is given, so %s is passed time = %g s, and may take longer."
-        logging.getLogger(__name__).warning(message, " and ".join(told), TIME)
+        message = "No --time is given, so a run of %s is passed time = %g s, and may take longer."
+        logging.getLogger(__name__).warning(message, " or ".join(told), TIME)
     return False
 
 
