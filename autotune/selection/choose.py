@@ -169,7 +169,9 @@ def _own_row(portfolio: Portfolio, query: Query) -> Row:
     for name, value in query.own_features.items():
         if (feature := known.get(str(name))) is None:
             raise InputError(f'The portfolio has no feature "{name}". {suggest(name, known)}')
-        row[feature.name] = as_value(value, text=bool(feature.texts))
+        text = as_value(value, text=bool(feature.texts))
+        # A word such as "none" is a gap, unless training had it as a category.
+        row[feature.name] = text if text in feature.texts or as_value(value) is not None else None
         if isinstance(row[feature.name], str) and not feature.texts:
             raise InputError(f"The feature {name} is {value!r}. Give a finite number, as in training.")
     return row

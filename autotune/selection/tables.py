@@ -113,6 +113,12 @@ def read_table(source: Any, argument: str, names: list[str] | None = None, **tex
             f"{argument} is a {type(source).__name__}. Give a file, or a DataFrame indexed by instance."
         )
     labels = list(map(str, source.index))
+    positions = list(map(str, range(len(labels))))
+    if names == positions != labels and set(labels) == set(positions):
+        raise InputError(
+            f"{argument}: its index has the instances' positions in another order. If its rows are in "
+            "the order of the instances, use .reset_index(drop=True), or else .sort_index()."
+        )
     if isinstance(source.index, pd.RangeIndex) and len(source.columns) and set(labels) != set(names or ()):
         first = source.iloc[:, 0]
         if set(map(str, first)) >= set(names) if names else not pd.api.types.is_numeric_dtype(first):

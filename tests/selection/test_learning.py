@@ -167,3 +167,21 @@ def test_none_is_a_category_among_words_and_a_gap_among_numbers(tmp_path, saved)
     table.to_csv(tmp_path / "features.csv")
     rows = read_table(tmp_path / "features.csv" if saved else table, "features").features_of(list("abc"))
     assert [tuple(row.values()) for row in rows] == [("none", 1), ("full", None), (None, 3)]
+
+
+def test_none_is_a_gap_for_a_portfolio_that_has_no_such_category(tmp_path):
+    """As 0.2.0 trained it."""
+    kinds = ["full", "light", None] * 20
+    features = pd.DataFrame({"cuts": kinds}, index=[f"i{k}" for k in range(60)])
+    costs = pd.DataFrame({"a": [1, 2, 2] * 20, "b": [2, 1, 1] * 20}, index=features.index)
+    portfolio = autotune.learn(costs, features)
+    asked = [autotune.recommend(features={"cuts": x}, portfolio=portfolio) for x in ("none", None, "other")]
+    assert asked[0] == asked[1] != asked[2]
+
+
+def test_a_shuffled_index_of_positions_is_refused():
+    table = pd.DataFrame({"size": [5, 6, 7]})
+    assert read_table(table, "features", list("012")).features_of(["2"]) == [{"size": 7}]
+    for shuffled in table[::-1], table.iloc[[1, 0, 2]]:
+        with pytest.raises(autotune.InputError, match="reset_index"):
+            read_table(shuffled, "features", list("012"))
