@@ -72,10 +72,10 @@ def test_a_copy_answers_alike(tmp_path):
     ("solver", "study", "source"),
     [
         ("mamdp", "short mamdp", "preset"),
-        ("dmamdp", "short dmamdp", "tuned"),
+        ("dmamdp", "short dmamdp", "preset"),
         ("brkga", "short brkga", "preset"),
-        ("mses1", "mses1", "tuned"),
-        ("fuzzy-ga", "fuzzy-ga", "tuned"),
+        ("mses1", "short mses1", "tuned"),
+        ("fuzzy-ga", "short fuzzy-ga", "tuned"),
     ],
 )
 def test_a_papers_solver_runs_with_its_studys_settings(solver, study, source):
