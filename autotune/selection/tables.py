@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -35,18 +36,23 @@ class InstanceTable:
         if count > 1:
             raise InputError(f'{self.place}: {count} columns are named "{name}". Rename or remove one.')
 
-    def rows_of(self, names: list[str]) -> list[list[Any]]:
-        """A row may name a file with its folder, or without its suffix."""
+    @cached_property
+    def _by_name(self) -> dict[str, list[list[Any]]]:
+        """The rows with each label; or else those with a label that ends in it, after a folder."""
         exact, tails = defaultdict(list), defaultdict(list)
         for label, row in zip(self.labels, self.cells, strict=True):
             exact[label].append(row)
             for slash in re.finditer("/", label):
                 tails[label[slash.end() :]].append(row)
+        return {**tails, **exact}
+
+    def rows_of(self, names: list[str]) -> list[list[Any]]:
+        """A row may name a file with its folder, or without its suffix."""
         found = {}
         for name in names:
             path = PurePath(name)
             spellings = name, path.name, path.stem, path.name.partition(".")[0]
-            found[name] = next((rows for each in spellings if (rows := exact[each] or tails[each])), [])
+            found[name] = next((self._by_name[each] for each in spellings if each in self._by_name), [])
             if len(found[name]) > 1:
                 raise InputError(f"{self.place}: {len(found[name])} rows are for {name}. Keep one.")
         if lacking := [name for name in names if not found[name]]:

@@ -133,9 +133,9 @@ class Setup:
         ]
         random_values = [each.random_value if isinstance(each, Instance) else 0.0 for each in scenario.train]
         test = [source.store(source.open(scenario.objective), folder) for source in scenario.test]
-        for record in test:
-            with suppress(InputError):  # `compare` asks for the rows that are lacking
-                if scenario.test_features:
+        if scenario.test_features:
+            for record in test:
+                with suppress(InputError):  # `compare` asks for the rows that are lacking
                     record["features"] = scenario.test_features.cells_of(record["name"])
         solvers = [StoredCard.of(card) for card in scenario.cards]
         terms = scenario.objective, scenario.seed, scenario.budgets
