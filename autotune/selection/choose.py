@@ -136,9 +136,7 @@ def _answer(portfolio: Portfolio, query: Query, prefix: str) -> _Answer | None:
     candidate = members[best]
     outside, wanted = _outside(candidate, query, row), []
     if portfolio.own_features:
-        followed = (
-            x for names in (candidate.slopes.varying.values() if candidate.slopes else ()) for x in names
-        )
+        followed = candidate.slopes.features if candidate.slopes else set()
         wanted = sorted(
             name for name in {*lacking, *followed} if row.get(name) is None and name not in BUDGETS
         )

@@ -97,8 +97,7 @@ class Portfolio:
         """Those of the user's own features on which an answer may depend."""
         if not self.own_features:
             return set()
-        lines = (line for each in self.members if each.slopes for line in each.slopes.lines)
-        used = {term.feature for line in lines for term in line.terms}
+        used = {name for each in self.members if each.slopes for name in each.slopes.features}
         used |= {each.name for selector in self.selectors if selector.trees for each in selector.features}
         return used & {each.name for member in self.members for each in member.ranges}
 

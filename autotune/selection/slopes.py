@@ -86,6 +86,11 @@ class Slopes:
             features.setdefault(line.parameter, {}).update(dict.fromkeys(x.feature for x in line.terms))
         return {parameter: list(names) for parameter, names in features.items() if names}
 
+    @property
+    def features(self) -> set[str]:
+        """Those that any parameter follows."""
+        return {term.feature for line in self.lines for term in line.terms}
+
     def settings(self, space: Space, params: Params, row: Row) -> Params:
         """`params` with the lines' values in their place, unless the space forbids that."""
         fixed = self.inactive | params

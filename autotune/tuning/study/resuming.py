@@ -72,8 +72,7 @@ def note_outputs(store: StudyStore, cards: Iterable[Card]) -> None:
 
 def _feature_changes(old: History, new: Setup) -> list[str]:
     """Of the user's features that slopes follow, since those gave the settings of stored runs."""
-    lines = (line for arm in old.arms for slopes in arm.slopes.values() for line in slopes.lines)
-    followed = {term.feature for line in lines for term in line.terms}
+    followed = {name for arm in old.arms for slopes in arm.slopes.values() for name in slopes.features}
     changes = (
         f"{name} of {each.name} was {before} and is now {now}"
         for each in old.setup.train
