@@ -13,7 +13,6 @@ from autotune.problem.distances import MATRIX_LIMIT
 from autotune.problem.instance import Instance
 from autotune.problem.points import MetricSpace
 from autotune.problem.remainder import Remainder
-from autotune.problem.sparse import Sparse
 from autotune.selection.choose import Query, Recommendation, choose, usual_card
 from autotune.selection.features import sample_features
 from autotune.selection.portfolio import Portfolio, open_portfolio
@@ -57,17 +56,9 @@ def configure(
         settings, source, reason = card.paper, "paper", ""
     else:
         solver = named.name if named else None
-        query = Query(
-            replace(sample_features(instance), quotas="quota" in needs),
-            instance.objective,
-            budget,
-            solver,
-            needs,
-            params.keys(),
-            cards,
-            isinstance(instance.distances, Sparse),
-        )
-        choice = choose(portfolios, query)
+        features = replace(sample_features(instance), quotas="quota" in needs)
+        query = Query.of(instance, features, budget, solver=solver, parameters=params.keys(), cards=cards)
+        choice = choose(portfolios, replace(query, needs=needs))  # those of what the constraints leave
         card = named or find_card(choice.solver, cards)
         settings, source = (card.paper, "paper") if paper else (choice.params, choice.source)
         reason = choice.reason

@@ -202,10 +202,12 @@ def _show_value(result: "Result") -> None:
     print(f"{result.objective} value: {result.value:.15g}  ({result.m} of {result.n} items)")
     if result.bound is not None:
         print(_against_bound(result.value, result.bound))
+    if result.stopped == "optimal":
+        return
     solver = options.configured(result.solver, result.source)
-    if result.stopped != "optimal" and not (result.iterations or result.solver in built_in_names()):
+    if not (result.iterations or result.solver in built_in_names()):
         print(f"{solver} took {result.seconds:.3g} s.")  # a user's solver reports no iterations
-    elif result.stopped != "optimal":
+    else:
         found = f"{solver} found it after {result.time_to_best:.3g} s. It"
         print(
             found if result.trace[-1].iterations else f"This is the start. From there, {solver}",
