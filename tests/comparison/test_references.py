@@ -28,7 +28,9 @@ def test_every_mdplib_value_is_found_with_its_published_tolerance(shared):
     ["a,1.5\nb,2\n", "name,value\na,1.5\nb,2", "\ufeffinstance;Best known\r\n\r\nset/a.txt; 1.5\r\nb;2\r\n"],
 )
 def test_two_columns_are_enough(tmp_path, text):
-    assert [find(read(tmp_path, text), name, 3, "max-sum").value for name in "ab"] == [1.5, 2]
+    entries = read(tmp_path, text)
+    assert [entry.value for entry in entries] == [1.5, 2]
+    assert [find(entries, name, 3, "max-sum") for name in "ab"] == entries
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def winner_of(rounds, sloped_loss, searched=0, chance=0.99):
 @pytest.mark.parametrize(("sloped_loss", "expected"), [(1, SLOPED), (3, STAYER)])
 def test_a_finalist_that_dropped_out_does_not_win_for_want_of_runs(sloped_loss, expected):
     rounds = [[DEFAULTS, DROPOUT, STAYER, SLOPED], *[[DEFAULTS, STAYER, SLOPED]] * 7]
-    assert winner_of(rounds, sloped_loss) == expected
+    assert winner_of(rounds, sloped_loss, chance=0.9) == expected
 
 
 @pytest.mark.parametrize(("sloped_loss", "expected"), [(1, SLOPED), (10, DROPOUT)])
